@@ -1,0 +1,1 @@
+"""Choosing designs (the strategies) and getting them evaluated (the driver and its workers)."""
