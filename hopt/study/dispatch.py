@@ -1,0 +1,65 @@
+"""The ``dispatch`` section of the study file."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from hopt.study.section import NonNegative, Section
+
+
+class OperatingCosts(Section):
+    """What the dispatch counts against revenue (Cox 2022, table H.2)."""
+
+    receiver_per_mwht: NonNegative = 0.5
+    """Per MWh of heat that the receiver or trough field delivers."""
+    receiver_start_per_mwt: NonNegative = 1.5
+    """Per start, for each MWt of the receiver's rating."""
+    cycle_per_mwh: NonNegative = 2.0
+    """Per MWh of the power cycle's gross output."""
+    cycle_start_per_mw: NonNegative = 40.0
+    """Per start, for each MW of the cycle's rating."""
+    cycle_ramp_per_mwt: NonNegative = 0.5
+    """Per MWt by which the cycle's heat input rises from one hour to the next."""
+    pv_per_mwh: NonNegative = 1.7
+    """Per MWh of PV output."""
+    charge_per_mwh: NonNegative = 0.9
+    """Per MWh into the battery."""
+    discharge_per_mwh: NonNegative = 0.9
+    """Per MWh out of the battery."""
+    battery_wear_per_mwh: NonNegative = 26.5
+    """Per full cycle, for each MWh of capacity: that is, per MWh discharged."""
+
+
+class DispatchSettings(Section):
+    """How each day is planned and simulated."""
+
+    engine: Literal["fast", "exact"] = "fast"
+    """`fast` (compiled recursion, then a linear program) or `exact` (the mixed-integer program)."""
+    simulation: Literal["fast", "sam"] = "fast"
+    """What follows each day's plan: hopt's `fast` plant simulation, or `sam`."""
+    curtailment: Literal["economic", "avoid"] = "economic"
+    """`economic` curtails when selling would lose money; `avoid` collects all it can (Cox 2022, 4.3)."""
+    objective: Literal["revenue", "load"] = "revenue"
+    """`revenue` sells up to the grid limit (Cox 2022, E.1); `load` follows `site.load` (E.2)."""
+    horizon_hours: int = Field(48, ge=1, le=336)
+    """Hours that each plan looks ahead (Cox 2022, 3.4.3)."""
+    roll_hours: int = Field(24, ge=1, le=336)
+    """Hours of each plan that are carried out before the next is made."""
+    time_weight: float = Field(0.995, ge=0.9, le=1)
+    """Weight of an hour's revenue relative to the hour before, which makes the plan prefer acting early."""
+    solver: str = "highs"
+    """The Pyomo solver of the exact engine."""
+    gap: float = Field(1e-4, ge=0, lt=1)
+    """Relative optimality gap at which the exact engine stops (Cox 2022, table 3.9)."""
+    window_time_limit_s: float = Field(60, gt=0)
+    """Seconds after which the exact engine takes the best plan that it has for a window."""
+    costs: OperatingCosts = Field(default_factory=OperatingCosts)
+
+    @model_validator(mode="after")
+    def _roll_within_horizon(self) -> Self:
+        if self.roll_hours > self.horizon_hours:
+            raise ValueError(
+                f"roll_hours ({self.roll_hours}) is longer than horizon_hours ({self.horizon_hours}). "
+                "Shorten the roll or lengthen the horizon."
+            )
+        return self

@@ -1,0 +1,44 @@
+"""What every section of a study or case file is made from."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+EXAMPLE_PREFIX = "example:"
+
+
+class Section(BaseModel):
+    """A frozen group of settings that refuses unknown keys. A key's docstring is its reference entry."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        # Defaults then have the type that a written value has, so both give the same cache key.
+        validate_default=True,
+        defer_build=True,
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_yes_as_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
+            raise ValueError(f"must be a number, not {str(value).lower()}")
+        return value
+
+
+def _resolve(path: str, info: ValidationInfo) -> str:
+    if path.startswith(EXAMPLE_PREFIX):
+        return path
+    folder: Path = (info.context or {}).get("folder") or Path.cwd()
+    return str(folder / Path(path).expanduser())
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+
+InputPath = Annotated[str, Field(min_length=1), AfterValidator(_resolve)]
+"""``example:NAME`` as it stands, or a path (or glob) made absolute from the folder of the study file."""

@@ -1,0 +1,30 @@
+"""The whole schema of a study file."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from hopt.study.dispatch import DispatchSettings
+from hopt.study.finance import FinanceSettings
+from hopt.study.plant import PlantSettings
+from hopt.study.search import SearchSettings
+from hopt.study.section import Section
+from hopt.study.site import SiteSettings
+
+
+class Settings(Section):
+    """Every assumption behind one design, with the defaults filled in."""
+
+    site: SiteSettings
+    plant: PlantSettings
+    finance: FinanceSettings = Field(default_factory=FinanceSettings)
+    dispatch: DispatchSettings = Field(default_factory=DispatchSettings)
+    search: SearchSettings = Field(default_factory=SearchSettings)
+    sensitivity: Any = None
+    cases: Any = None
+
+    @model_validator(mode="after")
+    def _load_following_has_a_load(self) -> Self:
+        if self.dispatch.objective == "load" and self.site.load is None:
+            raise ValueError("dispatch.objective is load, but site.load is missing. Name a load file in MW.")
+        return self
