@@ -1,0 +1,1 @@
+"""Model (H), its exact and fast engines, and the rolling horizon."""

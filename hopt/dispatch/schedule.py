@@ -1,0 +1,22 @@
+"""A design's year of operation: the costly half of an evaluation, and the first level of the cache."""
+
+from dataclasses import dataclass
+
+from hopt.plant.parameters import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """All that finance needs of a year, so that new cost assumptions dispatch nothing."""
+
+    hourly: dict[str, Floats]
+    """The columns of the hourly table but time and price: net_mw, and those of the parts present."""
+    sizes: dict[str, float]
+    """The plant's derived sizes."""
+    operating_cost: float
+    """The year's sum of the dispatch's operating costs."""
+    curtailed_fraction: float | None
+    """The share of the solar energy on offer that was not taken, with heat counted as electricity."""
+    exact_windows: int = 0
+    """Windows that the fast engine handed to the exact one."""
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,187 @@
+"""The one place where a Pyomo model meets a solver."""
+
+import io
+import logging
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+from hopt.errors import InputError
+
+log = logging.getLogger(__name__)
+
+Status = Literal["optimal", "stopped", "infeasible", "failed"]
+
+# Plain "scip" would look for an executable; the wheel's library is reached through this interface.
+_INTERFACES = {"scip": "scip_direct"}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """How a solve ended. If it `found` a solution, the model's variables hold it."""
+
+    status: Status
+    """``optimal`` within the gap asked for; ``stopped`` by a limit, with or without a solution."""
+    objective: float | None
+    bound: float | None
+    seconds: float
+    duals: Mapping[Any, float] = field(default_factory=dict)
+
+    @property
+    def found(self) -> bool:
+        return self.objective is not None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance to the bound as a share of the objective, or of 1 if the objective is smaller."""
+    if objective is None or bound is None:
+        return None
+    return abs(bound - objective) / max(abs(objective), 1.0)
+
+
+def require_solver(name: str, key: str) -> None:
+    """Refuse a solver that Pyomo cannot reach; ``key`` is the setting that names it."""
+    with LoggingIntercept(io.StringIO(), "pyomo"):
+        interface = _INTERFACES.get(name, name)
+        if interface in SolverFactory:
+            available = bool(SolverFactory(interface).available())
+        else:
+            available = name in pyo.SolverFactory and pyo.SolverFactory(name).available(exception_flag=False)
+    if not available:
+        raise InputError(
+            f"{key} is {name!r}, a solver that Pyomo cannot find here. Install it, or use highs or scip."
+        )
+
+
+def solve(
+    model: Any,
+    *,
+    solver: str = "highs",
+    time_limit_s: float,
+    gap: float = 1e-4,
+    warm_start: bool = False,
+    duals: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """Solve on one thread and load the best solution found. A limit or an infeasible model raises nothing.
+
+    ``warm_start`` offers the variables' present values as a first solution, and ``duals`` asks for a linear
+    program's. ``options`` go to the solver under its own names.
+    """
+    started = time.perf_counter()
+    interface = _INTERFACES.get(solver, solver)
+    if interface not in SolverFactory:
+        return _solve_with_older_interface(model, solver, time_limit_s, options or {})
+    engine = SolverFactory(interface)
+    config: dict[str, Any] = {
+        "time_limit": time_limit_s,
+        "threads": 1,
+        "load_solutions": False,
+        "raise_exception_on_nonoptimal_result": False,
+        "solver_options": dict(options or {}),
+    }
+    if "rel_gap" in engine.config:
+        config["rel_gap"] = gap
+    if warm_start and "warmstart_discrete_vars" in engine.config:
+        config["warmstart_discrete_vars"] = True
+    elif warm_start and solver == "highs":
+        _offer_start_to_highs(engine, model)
+    results = engine.solve(model, **config)
+    status = _status(results.termination_condition)
+    if status == "infeasible" and solver == "highs":
+        # HiGHS's presolve has called feasible models infeasible.
+        config["solver_options"]["presolve"] = "off"
+        config["time_limit"] = max(time_limit_s - (time.perf_counter() - started), 0.01)
+        results = SolverFactory(interface).solve(model, **config)
+        status = _status(results.termination_condition)
+    found = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
+    if found:
+        results.solution_loader.load_vars()
+    return Solution(
+        status,
+        _finite(results.incumbent_objective) if found else None,
+        _finite(results.objective_bound),
+        time.perf_counter() - started,
+        results.solution_loader.get_duals() if duals and status == "optimal" else {},
+    )
+
+
+def _offer_start_to_highs(engine: Any, model: Any) -> None:
+    """Pyomo's HiGHS interface has no warm start, so hand the values to the solver object that it holds."""
+    import numpy as np
+
+    engine.set_instance(model)
+    columns = engine._pyomo_var_to_solver_var_map
+    known = [v for v in model.component_data_objects(pyo.Var) if v.value is not None and id(v) in columns]
+    indices = np.array([columns[id(v)] for v in known], dtype=np.int32)
+    engine._solver_model.setSolution(len(known), indices, np.array([v.value for v in known], dtype=float))
+    # An update would touch the objective, and HiGHS drops its start on any change.
+    for flag in engine.config.auto_updates:
+        engine.config.auto_updates[flag] = False
+
+
+def _solve_with_older_interface(
+    model: Any, solver: str, time_limit_s: float, options: Mapping[str, Any]
+) -> Solution:
+    """For solvers such as CBC, GLPK and CPLEX, which stop at their own default gap."""
+    started = time.perf_counter()
+    results = pyo.SolverFactory(solver).solve(
+        model, load_solutions=False, timelimit=math.ceil(time_limit_s), options=dict(options)
+    )
+    statuses: dict[str, Status] = {"optimal": "optimal", "maxTimeLimit": "stopped", "infeasible": "infeasible"}
+    status = statuses.get(str(results.solver.termination_condition), "failed")
+    if status in ("infeasible", "failed") or not len(results.solution):
+        return Solution(status, None, None, time.perf_counter() - started)
+    model.solutions.load_from(results)
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    bound = results.problem.lower_bound if objective.is_minimizing() else results.problem.upper_bound
+    return Solution(status, pyo.value(objective), _finite(bound), time.perf_counter() - started)
+
+
+def _status(condition: Any) -> Status:
+    if condition == TerminationCondition.convergenceCriteriaSatisfied:
+        return "optimal"
+    if condition in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+        return "infeasible"
+    limits = (
+        TerminationCondition.maxTimeLimit,
+        TerminationCondition.iterationLimit,
+        TerminationCondition.objectiveLimit,
+        TerminationCondition.interrupted,
+    )
+    return "stopped" if condition in limits else "failed"
+
+
+def _finite(value: float | None) -> float | None:
+    # SCIP's infinity is 1e20.
+    return float(value) if value is not None and abs(value) < 1e19 else None
+
+
+def largest_violation(model: Any) -> tuple[float, str]:
+    """How far the variables' values are from feasible, and the row or variable that is furthest."""
+    worst = (0.0, "")
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if (excess := -row.slack()) > worst[0]:
+            worst = (excess, row.name)
+    for variable in model.component_data_objects(pyo.Var):
+        if (value := variable.value) is not None:
+            low, high = variable.bounds
+            excess = max(
+                0.0 if low is None else low - value,
+                0.0 if high is None else value - high,
+                abs(value - round(value)) if variable.is_integer() else 0.0,
+            )
+            if excess > worst[0]:
+                worst = (excess, variable.name)
+    return worst

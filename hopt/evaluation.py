@@ -1,0 +1,189 @@
+"""One design, from settings to schedule to metrics (Cox 2022, procedure 3.1)."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hopt.cache import digest
+from hopt.dispatch.schedule import Schedule
+from hopt.errors import InputError
+from hopt.finance import appraise_year
+from hopt.inputs import load_site
+from hopt.inputs.site import Site
+from hopt.plant.build import Resource, build_plant, check_plant, plant_costs, prepare_resource
+from hopt.study.metrics import Metrics
+from hopt.study.settings import Settings
+from hopt.study.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Raise one whenever a change to the code changes its answers, so that no cache serves the old ones.
+SCHEDULE_VERSION = 1
+FINANCE_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """The work that no size changes. It is made once, and sent to each worker once."""
+
+    site: Site
+    resource: Resource
+    dispatch_digest: str
+    finance_digest: str
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """The second level of the cache."""
+
+    metrics: Metrics
+    notes: tuple[str, ...]
+    cash_flow: dict[str, list[float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One design's year.
+
+    Attributes:
+        design: The plant's sizes, by dotted key.
+        metrics: What it earns and costs.
+        seconds: The time that the design took, without start-up and site preparation.
+        notes: Assumptions made on the way, and the reason for each undefined metric.
+    """
+
+    design: dict[str, float]
+    metrics: Metrics
+    seconds: float
+    notes: tuple[str, ...]
+    _hourly: dict[str, Any] = field(repr=False)
+    _cash_flow: dict[str, list[float]] = field(repr=False)
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """The year's operation, a row an hour."""
+        import pandas as pd
+
+        return pd.DataFrame(self._hourly)
+
+    @cached_property
+    def cash_flow(self) -> pd.DataFrame:
+        """The project's finances, a row a year."""
+        import pandas as pd
+
+        return pd.DataFrame(self._cash_flow)
+
+
+def evaluate(study: Study) -> Evaluation:
+    """Dispatch, simulate and price the one design in ``study``. This always computes."""
+    if study.variables:
+        raise InputError(
+            *(
+                f"{study.document.name}: {key} is a range, but one design needs a number. Give it one "
+                f"(--set {key}={(low + high) / 2:g}), or search the range with hopt run."
+                for key, (low, high) in study.variables.items()
+            )
+        )
+    settings = study.settings
+    prepared = prepare(settings, check(study))
+    warm_up(settings, prepared)
+    started = time.perf_counter()
+    schedule = dispatch(settings, prepared)
+    appraisal = appraise(settings, prepared, schedule)
+    seconds = time.perf_counter() - started
+    hourly = hourly_columns(prepared.site, schedule)
+    return Evaluation(
+        design_of(settings), appraisal.metrics, seconds, appraisal.notes, hourly, appraisal.cash_flow
+    )
+
+
+def check(study: Study) -> Site:
+    """Read the study's files, and refuse whatever would stop all its designs or those at its bounds."""
+    site = load_site(study.settings.site)
+    check_plant(study.settings.plant, site.weather)
+    if study.variables:
+        largest = study.with_values({key: bounds.max for key, bounds in study.variables.items()})
+        check_plant(largest.settings.plant, site.weather)
+    if study.settings.dispatch.solver != "highs":
+        from hopt.dispatch.solver import require_solver
+
+        require_solver(study.settings.dispatch.solver, f"{study.document.name}: dispatch.solver")
+    return site
+
+
+def prepare(settings: Settings, site: Site | None = None) -> Prepared:
+    """Read the site, unless it is given, and work out what its sun offers each technology."""
+    site = site or load_site(settings.site)
+    return Prepared(
+        site,
+        prepare_resource(settings.plant, site.weather),
+        dispatch_digest=digest(site.weather.digest, site.price, site.purchase_price, site.load_mw),
+        finance_digest=digest(site.net_load_mw),
+    )
+
+
+def warm_up(settings: Settings, prepared: Prepared) -> None:
+    """Compile the kernels, or load them from the cache. Call it before workers start."""
+    from hopt.dispatch.rolling import compile_kernels
+
+    compile_kernels()
+
+
+def dispatch(settings: Settings, prepared: Prepared) -> Schedule:
+    """Plan and simulate the design's year."""
+    from hopt.dispatch.rolling import run_year
+
+    plant = build_plant(settings.plant, prepared.resource)
+    return run_year(plant, prepared.site, settings.dispatch)
+
+
+def appraise(settings: Settings, prepared: Prepared, schedule: Schedule) -> Appraisal:
+    """Price a year's schedule over the project's life."""
+    metrics, notes, cash_flow = appraise_year(
+        settings.finance,
+        plant_costs(settings.plant, schedule.sizes),
+        prepared.site,
+        schedule.hourly,
+        grid_limit_mw=settings.plant.grid.limit_mw,
+        operating_cost=schedule.operating_cost,
+        curtailed_fraction=schedule.curtailed_fraction,
+    )
+    return Appraisal(metrics, (*schedule.notes, *notes), cash_flow)
+
+
+def schedule_key(settings: Settings, prepared: Prepared) -> str:
+    """Equal for two designs exactly when `dispatch` would be given the same problem."""
+    parts = settings.plant.model_dump(mode="json", exclude_none=True)
+    physics = {name: {k: v for k, v in part.items() if k != "costs"} for name, part in parts.items()}
+    rules = settings.dispatch.model_dump(mode="json", exclude={"forecast"})
+    return digest(SCHEDULE_VERSION, prepared.dispatch_digest, physics, rules)
+
+
+def metrics_key(settings: Settings, prepared: Prepared) -> str:
+    """Equal for two designs exactly when they have the same schedule and the same prices on it."""
+    money = settings.model_dump(mode="json", include={"plant", "finance"}, exclude_none=True)
+    return digest(FINANCE_VERSION, schedule_key(settings, prepared), prepared.finance_digest, money)
+
+
+def design_of(settings: Settings) -> dict[str, float]:
+    """The plant's sizes, which are the keys with no default, by dotted key."""
+    return {
+        f"plant.{name}.{key}": getattr(part, key)
+        for name, part in settings.plant
+        if part is not None
+        for key, info in type(part).model_fields.items()
+        if info.is_required()
+    }
+
+
+def hourly_columns(site: Site, schedule: Schedule) -> dict[str, Any]:
+    """The hourly table. Its price is the one that applied: the purchase price while the plant buys."""
+    price = np.where(schedule.hourly["net_mw"] < 0, site.purchase_price, site.price)
+    load = {} if site.load_mw is None else {"load_mw": site.load_mw}
+    return {"time": site.time, "price": price, **schedule.hourly, **load}

@@ -1,0 +1,1 @@
+"""Short-term tools for a plant that exists."""
