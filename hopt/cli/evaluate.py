@@ -1,0 +1,29 @@
+"""``hopt evaluate``: one design."""
+
+import argparse
+from pathlib import Path
+
+from hopt.cli.output import Output, add_study_arguments, columns, number, overrides
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--hourly", type=Path, metavar="FILE.csv", help="also write the year, a row an hour")
+
+
+def run(args: argparse.Namespace) -> Output:
+    from dataclasses import asdict
+
+    from hopt.evaluation import evaluate
+    from hopt.study.study import load_study
+
+    one = evaluate(load_study(args.study, overrides(args)))
+    if args.hourly:
+        from hopt.analysis.tables import write_table
+
+        write_table(one.hourly, args.hourly)
+    metrics = asdict(one.metrics)
+    rows = [(name, number(value)) for name, value in (one.design | metrics).items()]
+    rows.insert(len(one.design), ("", ""))
+    data = {"design": one.design, "metrics": metrics, "seconds": one.seconds, "notes": one.notes}
+    return Output(data, f"{columns(rows)}\n\nEvaluated in {one.seconds:.2f} s.", one.notes)

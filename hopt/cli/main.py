@@ -1,0 +1,82 @@
+"""The ``hopt`` command: choose a command, print its answer, and set the exit status."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
+
+from hopt import __version__
+from hopt.cli.output import to_json
+from hopt.errors import EvaluationError, InputError
+
+COMMANDS = {
+    "init": "write a commented study file that runs as it is",
+    "check": "read a study and its files, and say what was understood",
+    "evaluate": "run one design through its year",
+    "run": "sample the designs, then optimize; run again to resume or extend",
+    "status": "show how far a run has come",
+    "sensitivity": "show how the answer moves with the assumptions",
+    "report": "write the results as one HTML file",
+    "export": "write the results table as CSV or Parquet",
+    "operate": "plan the next days of a plant that exists",
+}
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
+    args = _parser(argv[0] if argv else "").parse_args(argv)
+    try:
+        # Whatever a library prints must not land among the JSON.
+        with _logging_to_stderr(), redirect_stdout(sys.stderr):
+            output = args.run(args)
+    except InputError as error:
+        return _fail(error.problems, BAD_INPUT, as_json=args.json)
+    except (EvaluationError, OSError) as error:
+        return _fail([str(error)], FAILED, as_json=args.json)
+    except KeyboardInterrupt:
+        return _fail(["Interrupted."], FAILED, as_json=args.json)
+    for note in output.notes:
+        print(f"note: {note}", file=sys.stderr)
+    print(to_json(output.data) if args.json else output.text)
+    return DONE
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hopt", description="Size and operate solar plants with storage.")
+    parser.add_argument("--version", action="version", version=f"hopt {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        # An abbreviated flag would break as soon as a later release added a similar one.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"hopt.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object")
+            command.set_defaults(run=module.run)
+    return parser
+
+
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("hopt"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _fail(problems: Sequence[str], status: int, *, as_json: bool) -> int:
+    for problem in problems:
+        print(f"error: {problem}", file=sys.stderr)
+    if as_json:
+        print(to_json({"errors": problems}))
+    return status

@@ -1,0 +1,79 @@
+"""What commands share: their arguments, and the two forms of their answer."""
+
+import argparse
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from hopt.errors import InputError
+
+
+class Output(NamedTuple):
+    """A command's answer: ``data`` for ``--json``, ``text`` otherwise, and notes for stderr."""
+
+    data: Mapping[str, Any]
+    text: str
+    notes: Sequence[str] = ()
+
+
+def add_study_arguments(parser: argparse.ArgumentParser, name: str = "study") -> None:
+    """The study or case file, and ``--set``."""
+    parser.add_argument(name, metavar=name.upper(), help="a YAML file, or example:NAME")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a dotted key; the value is YAML; may be repeated",
+    )
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    """Where the work runs."""
+    parser.add_argument("--workers", type=int, metavar="N", help="default: all cores; 1 runs without Ray")
+    parser.add_argument("--address", metavar="ADDR", help="the head of a running Ray cluster, as HOST:PORT")
+
+
+def overrides(args: argparse.Namespace) -> dict[str, Any]:
+    """The values given with ``--set``, by dotted key."""
+    from hopt.study.yaml_file import parse_yaml
+
+    values = {}
+    for assignment in args.set:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment}: has no value. Write --set KEY=VALUE.")
+        values.pop(key.strip(), None)  # a key given twice counts where it came last
+        values[key.strip()] = parse_yaml(text, f"--set {key}")
+    return values
+
+
+def to_json(data: Mapping[str, Any]) -> str:
+    """Strict JSON, in which a number that is not finite is null."""
+    return json.dumps(_jsonable(data), indent=2, allow_nan=False, default=str)
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return _jsonable(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def number(value: float | None) -> str:
+    """Four significant digits, or whole with thousands marked."""
+    if value is None or math.isnan(value):
+        return "undefined"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text in aligned columns, the first flush left and the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip() for name, *cells in rows
+    )
