@@ -1,0 +1,225 @@
+"""Where the weather, the prices and the loads come from, and how to read them."""
+
+import re
+from datetime import datetime, timedelta, timezone, tzinfo
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    Tag,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from hopt.cache import digest
+from hopt.study.section import InputPath, Section
+
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-]?)(\d{1,2}(?:\.\d+)?)(?::?(\d\d))?", re.IGNORECASE)
+
+
+class InMemory:
+    """A pandas table or series, or a list of numbers, given in place of a file."""
+
+    def __init__(self, data: Any) -> None:
+        import pandas as pd
+
+        self.data = pd.Series(data) if isinstance(data, list) else data.copy(deep=False)
+
+    @cached_property
+    def _digest(self) -> str:
+        import pandas as pd
+
+        table = pd.DataFrame(self.data)
+        try:
+            rows = pd.util.hash_pandas_object(table)
+        except TypeError:  # cells that hold lists
+            rows = pd.util.hash_pandas_object(table.astype(str))
+        return digest(rows.to_numpy(), repr([*table.columns, *table.index.names, table.index.dtype]))
+
+    def __repr__(self) -> str:
+        return f"in-memory table {self._digest}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, InMemory) and self._digest == other._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+
+def time_zone(name: str) -> tzinfo:
+    """The zone for a name such as ``Europe/Madrid`` or ``UTC``, or for an offset such as ``-8``."""
+    if found := _OFFSET.fullmatch(name.strip()):
+        hours = float(found[2]) + int(found[3] or 0) / 60
+        if hours <= 14:
+            return timezone(timedelta(hours=-hours if found[1] == "-" else hours))
+    else:
+        wanted = name.strip().lower().replace(" ", "_")
+        for known in available_timezones():
+            if known.lower() == wanted:
+                return ZoneInfo(known)
+    raise ValueError(
+        f"{name!r} is not a time zone. Write UTC, a zone with summer time such as America/Los_Angeles or "
+        "Europe/Madrid, or the hours from UTC of a clock without it, such as -8."
+    )
+
+
+def _known_zone(name: str) -> str:
+    time_zone(name)
+    return name
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _file_or_data(value: Any, as_path: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, InMemory):
+        return value
+    return InMemory(value) if isinstance(value, list) or hasattr(value, "iloc") else as_path(value)
+
+
+def _as_options(value: Any) -> Any:
+    """A bare path or table is short for ``{file: ...}``."""
+    return value if isinstance(value, dict | Section) else {"file": value}
+
+
+Label = Annotated[str, BeforeValidator(_as_text)]
+ZoneName = Annotated[str, BeforeValidator(_as_text), AfterValidator(_known_zone)]
+FileOrData = Annotated[InputPath, WrapValidator(_file_or_data), PlainSerializer(str, return_type=str)]
+Quantity = Literal[
+    "dni", "ghi", "dhi", "temperature", "dew_point", "humidity", "pressure", "wind_speed", "albedo"
+]
+
+
+class Source(Section):
+    """What is said about any file of values in time."""
+
+    file: FileOrData
+    """A file, folder, glob or zip, relative to the study; example:NAME; from Python, a pandas object."""
+    timezone: ZoneName | None = None
+    """The clock of the file's times: UTC, a zone such as Europe/Madrid, or hours from UTC such as -8.
+    Default: what the file states, else the site's standard time."""
+    stamps: Literal["start", "middle", "end"] | None = None
+    """Which point of its interval a time marks. Default: what the file shows."""
+    time_column: Label | None = None
+    """The column of times, if there are several."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """How to read a date such as 01/02/2024, if the file's other dates do not settle it."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, if the file's numbers do not settle it."""
+    sheet: Label | None = None
+    """The one sheet to read from a workbook. Default: all that hold a table."""
+    year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    """The year to take from a longer record. Default: the only one, or the year of the other files."""
+    max_gap_hours: Annotated[float, Field(ge=0, le=168)] = 6
+    """The longest gap that is filled; a longer one is refused."""
+
+
+class WeatherSource(Source):
+    """A weather file."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Degrees north. Default: the file's."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Degrees east, so negative in the Americas. Default: the file's."""
+    elevation_m: Annotated[float, Field(ge=-450, le=7000)] | None = None
+    """Height above sea level. Default: the file's, else that on pvlib's map."""
+    utc_offset_hours: Annotated[float, Field(ge=-12, le=14)] | None = None
+    """The site's standard time, on which all series are laid. Default: the file's, else the legal one."""
+    columns: dict[Quantity, Label] = Field(default_factory=dict)
+    """Columns that are not recognised by name, as in {dni: Sensor 2}."""
+
+
+class SeriesSource(Source):
+    """A file of prices (per MWh) or of load (MW)."""
+
+    column: Label | None = None
+    """The column of values, if there are several."""
+    node: Label | None = None
+    """The node, hub, region or bidding zone, if there are several."""
+    where: dict[Label, Label] = Field(default_factory=dict)
+    """Keep the rows that have these values, as in {MARKET_RUN_ID: DAM}."""
+    scale: float | None = None
+    """Multiplies every value: a base price for time-of-delivery factors, an exchange rate, a unit.
+    Default: 1, or what turns the unit in the column's name into MWh or MW."""
+    start: datetime | None = None
+    """The time of the first value of a bare column. Default: midnight on 1 January."""
+    shift_months: Annotated[int, Field(ge=-11, le=11)] = 0
+    """Move the series later in the year, to the nearest whole week. 6 lends a northern market to a
+    southern site (Cox 2022, chapter 4)."""
+    align: Literal["instant", "clock"] | None = None
+    """instant: by timestamp. clock: the market's 18:00 becomes the site's 18:00, for a series borrowed
+    from far away. Default: instant, or clock with shift_months."""
+
+
+class Period(Section):
+    """The hours in which a contract pays another price."""
+
+    months: Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(min_length=1)] | None = None
+    """1 is January. Default: all."""
+    days: Literal["all", "weekdays", "weekends"] = "all"
+    """Weekends are Saturday and Sunday."""
+    hours: Annotated[tuple[Annotated[int, Field(ge=0, le=23)], ...], Field(min_length=1)] | None = None
+    """In the site's standard time; 17 is the hour from 17:00 to 18:00. Default: all."""
+    factor: float | None = None
+    """Multiplies the contract's price."""
+    price_per_mwh: float | None = None
+    """Replaces the contract's price."""
+
+    @model_validator(mode="after")
+    def _has_one_price(self) -> Self:
+        if (self.factor is None) == (self.price_per_mwh is None):
+            raise ValueError("needs either factor or price_per_mwh. Give exactly one.")
+        return self
+
+
+class Contract(Section):
+    """A flat or time-of-delivery price."""
+
+    price_per_mwh: float
+    """The price in every hour that no period names."""
+    periods: tuple[Period, ...] = ()
+    """Hours with another price. Where periods overlap, the later one holds."""
+
+
+def _as_price_options(value: Any) -> Any:
+    """A bare number is short for a flat contract."""
+    return {"price_per_mwh": value} if isinstance(value, int | float) else _as_options(value)
+
+
+def _price_form(value: Any) -> str:
+    if isinstance(value, dict):
+        written = "file" not in value and any(str(key).startswith(("price", "period")) for key in value)
+        return "as a contract" if written else "as a file"
+    return "as a contract" if isinstance(value, Contract) else "as a file"
+
+
+WeatherInput = Annotated[WeatherSource, BeforeValidator(_as_options)]
+SeriesInput = Annotated[SeriesSource, BeforeValidator(_as_options)]
+PriceInput = Annotated[
+    Annotated[SeriesSource, Tag("as a file")] | Annotated[Contract, Tag("as a contract")],
+    Discriminator(_price_form),
+    BeforeValidator(_as_price_options),
+]
+
+
+class SiteSettings(Section):
+    """The weather and the market."""
+
+    weather: WeatherInput
+    """A year of weather: a path, example:daggett, or a mapping of options."""
+    prices: PriceInput
+    """The sale price per MWh: a path, example:rice-2015, a mapping of options, a number or a contract."""
+    purchase_prices: PriceInput | None = None
+    """The price of power bought from the grid, in the same forms. Default: the sale price."""
+    net_load: SeriesInput | None = None
+    """The grid's demand less wind and solar, in MW. Its highest hours earn capacity credit."""
+    load: SeriesInput | None = None
+    """The demand that the plant follows under dispatch.objective: load, in MW."""
