@@ -1,0 +1,123 @@
+"""The ``search`` section: what makes a design the best, and how to look for it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from hopt.study.metrics import METRICS
+from hopt.study.problems import did_you_mean
+from hopt.study.section import NonNegative, Positive, Section
+from sampling import MAX_SAMPLES, Sampler
+
+MAX_OBJECTIVES = 3
+
+
+def _known_metric(name: str) -> str:
+    if name not in METRICS:
+        raise ValueError(f"{name!r} is not a metric. {did_you_mean(name, METRICS)}")
+    return name
+
+
+MetricName = Annotated[str, AfterValidator(_known_metric)]
+
+
+class Limits(Section):
+    """What a metric must stay within, in its own unit."""
+
+    min: float | None = None
+    """The least value allowed."""
+    max: float | None = None
+    """The greatest value allowed."""
+
+    @model_validator(mode="after")
+    def _leave_room(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("sets no limit. Give min, max or both, as in {max: 500000000}.")
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise ValueError(f"min {self.min:g} is not below max {self.max:g}. Leave room between them.")
+        return self
+
+
+class StopSettings(Section):
+    """End the optimizer before `iterations` once it no longer gains."""
+
+    patience: int = Field(default=20, ge=1)
+    """How many of the latest designs are judged, in whole batches."""
+    tolerance: NonNegative = 1e-4
+    """The least gain from them, as a share of the best value (or of the Pareto set's span)."""
+
+
+class RobustSettings(Section):
+    """Judge each design over several years of weather and prices, all equally likely."""
+
+    years: dict[str, dict[str, Any]]
+    """By name, the keys of `site` that each year replaces: `{2019: {weather: a.csv, prices: b.csv}}`."""
+    statistic: Literal["mean", "worst", "cvar"] = "mean"
+    """How a metric's years become one figure. `cvar` is the mean of the worst `tail` of them."""
+    tail: float = Field(default=0.2, gt=0, le=1)
+    """The share of years that `cvar` averages."""
+
+    @field_validator("years", mode="before")
+    @classmethod
+    def _name_years_as_text(cls, years: Any) -> Any:
+        if not isinstance(years, dict):
+            return years
+        named = {str(name): year for name, year in years.items()}
+        if len(named) < 2:
+            raise ValueError("needs two or more years, as in {2018: {prices: a.csv}, 2019: {prices: b.csv}}.")
+        return named
+
+
+class SearchSettings(Section):
+    """Sample the design space, then optimize from the samples (Cox 2022, section 3.4)."""
+
+    objective: MetricName | tuple[MetricName, ...] = "bcr"
+    """A metric, made better in its natural direction; or a list of two or three, for the Pareto set."""
+    constraints: dict[str, Limits] = Field(default_factory=dict)
+    """Limits by metric: `{installed_cost: {max: 500000000}, capacity_credit: {min: 0.9}}`."""
+    sampler: Sampler = "cvt"
+    """Centroidal Voronoi tessellation, optimized Latin hypercube, Sobol sequence or full grid."""
+    samples: int = Field(default=500, ge=0)
+    """Designs spread over the ranges: up to 5,000 for `cvt` and `lhs`, else 100,000. Cox 2022, 3.5.3."""
+    iterations: int = Field(default=30, ge=0)
+    """Designs that the optimizer adds. Cox 2022, section 3.5.3."""
+    batch_size: int = Field(default=4, ge=1, le=256)
+    """Designs that the optimizer proposes at once, and so the most workers that it keeps busy."""
+    seed: int = Field(default=0, ge=0)
+    """The same seed gives the same designs, with any number of workers."""
+    stop: StopSettings | None = None
+    """A stopping rule. Without one, all `iterations` are made."""
+    robust: RobustSettings | None = None
+    """Size for several years at once."""
+    verify: int = Field(default=0, ge=0)
+    """How many of the best designs are evaluated again, with SAM as the simulation."""
+    time_limit_s: Positive | None = None
+    """Seconds after which a design is stored as failed. Without it there is no limit."""
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The objective or objectives. The first one decides which design is called the best."""
+        return (self.objective,) if isinstance(self.objective, str) else self.objective
+
+    @field_validator("objective")
+    @classmethod
+    def _few_and_distinct(cls, objective: str | tuple[str, ...]) -> str | tuple[str, ...]:
+        if isinstance(objective, tuple) and not 0 < len(set(objective)) == len(objective) <= MAX_OBJECTIVES:
+            raise ValueError(f"is [{', '.join(objective)}]. List one, two or three different metrics.")
+        return objective
+
+    @field_validator("constraints")
+    @classmethod
+    def _limit_metrics_only(cls, constraints: dict[str, Limits]) -> dict[str, Limits]:
+        return {_known_metric(name): limits for name, limits in constraints.items()}
+
+    @model_validator(mode="after")
+    def _budget_is_possible(self) -> Self:
+        if self.samples > MAX_SAMPLES[self.sampler]:
+            raise ValueError(
+                f"samples is {self.samples:,}, but {self.sampler} makes at most "
+                f"{MAX_SAMPLES[self.sampler]:,}. Take fewer; sobol and grid go to {MAX_SAMPLES['sobol']:,}."
+            )
+        if self.samples + self.iterations == 0:
+            raise ValueError("samples and iterations are both 0, which tries no design. Raise either.")
+        return self

@@ -1,0 +1,82 @@
+"""The ``sensitivity`` section: which assumptions to vary, and what to ask about them."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from hopt.study.search import MetricName
+from hopt.study.section import Section
+
+
+class Interval(Section):
+    """The values that a key takes, in its own unit."""
+
+    min: float
+    """The low end."""
+    max: float
+    """The high end."""
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError(f"min {self.min:g} is not below max {self.max:g}. Put the lower value in min.")
+        return self
+
+
+class BreakEven(Interval):
+    """Find where, from `min` to `max`, the metric reaches a level or one case overtakes another."""
+
+    key: str
+    """The dotted key to solve for."""
+    level: float | None = None
+    """The value that the metric should reach."""
+    cases: tuple[str, str] | None = None
+    """In place of `level`, the names of two cases whose metrics should be equal."""
+    reoptimize: bool = False
+    """Size the plant again at each value tried. Otherwise the best design is kept."""
+
+    @model_validator(mode="after")
+    def _has_one_aim(self) -> Self:
+        if (self.level is None) == (self.cases is None):
+            raise ValueError("needs either level (a value of the metric) or cases (two names), not both.")
+        if self.cases and self.cases[0] == self.cases[1]:
+            raise ValueError(f"cases names {self.cases[0]} twice. Name two different cases.")
+        return self
+
+
+class SensitivitySettings(Section):
+    """What `hopt sensitivity` does. If nothing is asked, it draws a tornado of the main assumptions."""
+
+    metric: MetricName | None = None
+    """The metric to follow. The default is the search's first objective."""
+    keys: dict[str, Interval | None] = Field(default_factory=dict)
+    """Numeric dotted keys to vary one at a time: a list, or each with its `{min:, max:}`."""
+    spread: float = Field(default=0.2, gt=0, le=1)
+    """A key without a range moves by this share of its value, each way."""
+    sobol_samples: int = Field(default=0, ge=0, le=8192)
+    """A power of two, for Sobol indices of the same keys. Each costs two evaluations, plus one a key."""
+    reoptimize: dict[str, Annotated[tuple[float, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    """By dotted key, the values at each of which the best design is found again."""
+    break_even: tuple[BreakEven, ...] = ()
+    """One break-even question, or a list of them."""
+
+    @field_validator("keys", mode="before")
+    @classmethod
+    def _accept_names_alone(cls, keys: Any) -> Any:
+        keys = [keys] if isinstance(keys, str) else keys
+        if isinstance(keys, list) and all(isinstance(key, str) for key in keys):
+            return dict.fromkeys(keys)
+        return keys
+
+    @field_validator("break_even", mode="before")
+    @classmethod
+    def _accept_one_question(cls, questions: Any) -> Any:
+        return [questions] if isinstance(questions, dict) else questions
+
+    @field_validator("sobol_samples")
+    @classmethod
+    def _is_a_power_of_two(cls, count: int) -> int:
+        if count and (count < 8 or count.bit_count() != 1):
+            nearest = max(8, 1 << count.bit_length())
+            raise ValueError(f"is {count}, but must be a power of two from 8 up. Try {nearest}.")
+        return count
