@@ -1,0 +1,1 @@
+"""Tower, trough, PV, battery and heater: what they deliver and what they cost."""
