@@ -1,0 +1,1 @@
+"""What a reader sees of results: plots, tables and the report. Nothing here evaluates a design."""
