@@ -1,0 +1,172 @@
+"""The bridge to SAM's Single Owner model, which works in kW, kWh, percent and cents."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from PySAM import Singleowner
+
+from hopt.errors import EvaluationError
+from hopt.finance.projection import Projection
+from hopt.inputs.site import HOURS_PER_YEAR
+from hopt.plant.parameters import Floats
+from hopt.study.finance import FinanceSettings
+
+_OTHER_DEPRECIATION_CLASSES = ("macrs_15", "sl_5", "sl_15", "sl_20", "sl_39", "custom")
+
+# PySAM never releases a number that it is given, so it gets the same object for the same value.
+_shared_float = lru_cache(maxsize=512)(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """A project's finances. Present values are at the nominal discount rate, and NaN stands for undefined."""
+
+    benefits: float
+    costs: float
+    npv: float
+    irr: float
+    lcoe_per_mwh: float
+    cash_flow: dict[str, Floats]
+    """By year from 0. Money that comes in is positive, and ``after_tax`` is the sum of all the money."""
+
+
+def run_single_owner(finance: FinanceSettings, installed_cost: float, years: Projection) -> Accounts:
+    """Add debt, tax and incentives to the projected years."""
+    inputs = _operation(finance, installed_cost, years) | _taxes(finance) | _debt(finance)
+    model = _execute(inputs)
+    if finance.debt_sizing == "coverage" and model.Outputs.pv_cafds <= 0:
+        # The plant does not cover its expenses. SAM then lends nothing, yet books loan payments.
+        model = _execute(inputs | {"debt_option": 0, "debt_percent": 0})
+    out = model.Outputs
+    other_income = out.npv_fed_pbi_income + out.npv_salvage_value
+    return Accounts(
+        benefits=out.npv_ppa_revenue + out.npv_capacity_revenue + other_income,
+        # SAM has taken this income off the costs; among the benefits too, it would count twice.
+        costs=out.npv_annual_costs + other_income,
+        npv=out.project_return_aftertax_npv,
+        irr=out.project_return_aftertax_irr / 100,
+        lcoe_per_mwh=out.lcoe_real * 10,
+        cash_flow=_cash_flow(out, years),
+    )
+
+
+def _execute(inputs: dict[str, Any]) -> Any:
+    # `Singleowner.default` leaks 10 kB a call, and its tax rules change from release to release.
+    model = Singleowner.new()
+    for name, value in inputs.items():
+        model.value(name, value if isinstance(value, list) else _shared_float(value))
+    try:
+        model.execute(0)
+    except Exception as error:  # PySAM raises nothing narrower
+        raise EvaluationError(f"SAM's Single Owner model failed: {' '.join(str(error).split())}") from error
+    return model
+
+
+def _operation(finance: FinanceSettings, installed_cost: float, years: Projection) -> dict[str, Any]:
+    """SAM reads only yearly sums from its hourly inputs, so it is given a flat year at the mean price."""
+    first_kwh = years.sold_mwh[0] * 1000
+    sells = first_kwh > 0
+    nothing = np.zeros_like(years.sold_mwh)
+    return {
+        "analysis_period": finance.lifetime_years,
+        "real_discount_rate": 100 * finance.real_discount_rate,
+        "inflation_rate": 100 * finance.inflation,
+        "total_installed_cost": installed_cost,
+        "system_capacity": 1,  # it scales only costs per kW, which are in the upkeep already
+        "system_use_lifetime_output": 0,
+        "gen": [first_kwh / HOURS_PER_YEAR] * HOURS_PER_YEAR,
+        "system_pre_curtailment_kwac": [0],  # required, but read only to pay for curtailment
+        "annual_energy_pre_curtailment_ac": 0,
+        "degradation": (100 * (1 - years.sold_mwh / years.sold_mwh[0]) if sells else nothing).tolist(),
+        "ppa_soln_mode": 1,
+        "ppa_price_input": (years.sales / years.sold_mwh / 1000 if sells else nothing).tolist(),
+        "ppa_escalation": 0,
+        "ppa_multiplier_model": 1,
+        "dispatch_factors_ts": [1.0] * HOURS_PER_YEAR,
+        "en_electricity_rates": 1,
+        "utility_bill_w_sys": [0, *years.purchases.tolist()],
+        "cp_capacity_payment_type": 1,
+        "cp_capacity_payment_amount": years.capacity_payment.tolist(),
+        "cp_capacity_payment_esc": 0,
+        "om_fixed": (years.upkeep + years.battery_replacement).tolist(),
+        "insurance_rate": 100 * finance.insurance_rate,
+        "property_tax_rate": 100 * finance.property_tax_rate,
+        "prop_tax_cost_assessed_percent": 100,
+        "prop_tax_assessed_decline": 0,
+        "salvage_percentage": 100 * finance.salvage_fraction,
+        "equip1_reserve_cost": 0,
+        "equip2_reserve_cost": 0,
+        "equip3_reserve_cost": 0,
+    }
+
+
+def _taxes(finance: FinanceSettings) -> dict[str, Any]:
+    return {
+        "federal_tax_rate": [100 * finance.federal_tax_rate],
+        "state_tax_rate": [100 * finance.state_tax_rate],
+        "itc_fed_percent": [100 * finance.investment_tax_credit],
+        "itc_fed_percent_maxvalue": [1e38],
+        "itc_fed_amount": [0],
+        "itc_sta_percent": [0],
+        "itc_sta_percent_maxvalue": [1e38],
+        "itc_sta_amount": [0],
+        "itc_fed_percent_deprbas_fed": 1,
+        "itc_fed_percent_deprbas_sta": 1,
+        # With its basis table switched on, SAM ignores the shares below and pays no tax credit.
+        "depr_en_basis_mat": 0,
+        "depr_alloc_macrs_5_percent": 100 * finance.depreciable_fraction,
+        **{f"depr_alloc_{name}_percent": 0 for name in _OTHER_DEPRECIATION_CLASSES},
+        "depr_custom_schedule": [0],
+        "depr_itc_fed_macrs_5": 1,
+        "depr_bonus_fed": 0,
+        "depr_bonus_sta": 0,
+        "pbi_fed_amount": [finance.production_incentive_per_mwh / 1000],
+        "pbi_fed_term": finance.production_incentive_years,
+    }
+
+
+def _debt(finance: FinanceSettings) -> dict[str, Any]:
+    return {
+        "debt_option": int(finance.debt_sizing == "coverage" and finance.debt_fraction > 0),
+        "debt_percent": 100 * finance.debt_fraction,
+        "dscr": finance.debt_coverage_ratio,
+        "dscr_limit_debt_fraction": 1,
+        "dscr_maximum_debt_fraction": 100 * finance.debt_fraction or 100,  # SAM refuses 0, even unused
+        "term_int_rate": 100 * finance.debt_interest_rate,
+        "term_tenor": min(finance.debt_years, finance.lifetime_years),
+        "cost_debt_fee": 100 * finance.debt_fee,
+        "cost_debt_closing": 0,
+        "cost_other_financing": 0,
+        "construction_financing_cost": 0,
+        "dscr_reserve_months": finance.reserve_months,
+        "months_working_reserve": finance.reserve_months,
+        "months_receivables_reserve": 0,
+        "reserves_interest": 100 * finance.reserve_interest_rate,
+    }
+
+
+def _cash_flow(out: Any, years: Projection) -> dict[str, Floats]:
+    def total(*lines: str) -> Floats:
+        summed: Floats = np.sum([getattr(out, f"cf_{line}") for line in lines], axis=0)
+        return summed
+
+    at_start = np.zeros(len(years.sales) + 1)
+    at_start[0] = 1
+    return {
+        "sold_mwh": total("energy_sales") / 1000,
+        "investment": -out.cost_prefinancing * at_start,
+        "energy_sales": total("energy_value"),
+        "energy_purchases": -total("utility_bill"),
+        "capacity_payment": total("capacity_payment"),
+        "production_incentive": total("pbi_total"),
+        "upkeep": -np.append(0, years.upkeep) - total("insurance_expense", "property_tax_expense"),
+        "battery_replacement": -np.append(0, years.battery_replacement),
+        "salvage": total("net_salvage_value"),
+        "debt": (out.size_of_debt - out.cost_debt_upfront) * at_start - total("debt_payment_total"),
+        "reserves": total("project_ra", "reserve_interest"),
+        "income_tax": total("statax", "fedtax"),
+        "tax_credit": total("itc_total"),
+        "after_tax": total("project_return_aftertax"),
+    }
