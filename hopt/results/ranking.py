@@ -1,0 +1,77 @@
+"""Which designs count, and which of them are best.
+
+A design counts if every objective and constrained metric is defined and every constraint holds. The
+best is the one with the best first objective; the Pareto set holds those that no other beats on all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopt.study.metrics import METRICS
+from hopt.study.search import SearchSettings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MetricValues = Mapping[str, float | None]
+
+
+def direction(metric: str) -> float:
+    """1 if more of the metric is better, else -1."""
+    return 1.0 if METRICS[metric].maximize else -1.0
+
+
+def gains(search: SearchSettings, metrics: MetricValues) -> list[float]:
+    """Each objective, signed so that more is better; NaN if it is undefined."""
+    return [direction(name) * value_or_nan(metrics, name) for name in search.objectives]
+
+
+def slacks(search: SearchSettings, metrics: MetricValues) -> list[float]:
+    """The room left to each limit, negative if it is broken; NaN if the metric is undefined."""
+    return [
+        sign * (value_or_nan(metrics, name) - limit)
+        for name, limits in sorted(search.constraints.items())
+        for sign, limit in ((1, limits.min), (-1, limits.max))
+        if limit is not None
+    ]
+
+
+def score(search: SearchSettings, metrics: MetricValues) -> float | None:
+    """The figure by which designs are ranked, highest first; None for one that does not count."""
+    objectives = gains(search, metrics)
+    counts = all(map(math.isfinite, objectives)) and all(room >= 0 for room in slacks(search, metrics))
+    return objectives[0] if counts else None
+
+
+def non_dominated(values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The rows that no other row matches or beats in every column, by falling first column.
+
+    More is better. Of equal rows, the first is kept.
+    """
+    remaining = np.lexsort(-values.T[::-1])
+    kept = []
+    while len(remaining):
+        kept.append(remaining[0])
+        remaining = remaining[(values[remaining] > values[remaining[0]]).any(axis=1)]
+    return np.array(kept, dtype=np.intp)
+
+
+def pareto(table: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
+    """The Pareto set among the rows of a results table, with the best first objective on top."""
+    if table.empty:
+        return table
+    defined = table.dropna(subset=list(objectives))
+    signs = np.array([direction(name) for name in objectives])
+    return defined.iloc[non_dominated(defined[list(objectives)].to_numpy(dtype=float) * signs)]
+
+
+def value_or_nan(metrics: MetricValues, name: str) -> float:
+    """A metric as a number, which is NaN if it is undefined or the design failed."""
+    value = metrics.get(name)
+    return math.nan if value is None else value

@@ -1,0 +1,208 @@
+"""Sample, then optimize from everything known (Cox 2022, section 3.4 and figure 3.3).
+
+The strategy keeps nothing of its own between runs. Each optimizer row is labelled with its batch and
+with the goal that it served, so a later run counts what is done and goes on from there.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopt.cache import digest
+from hopt.results import ranking
+from hopt.search.space import Space
+from hopt.search.strategy import Call, Outcome, Past, Request, Search
+from hopt.search.years import YEAR, Steps, check_years, judge, year_overrides
+from hopt.study.search import SearchSettings
+from hopt.study.study import Study
+
+log = logging.getLogger(__name__)
+
+_RANKED_PHASES = ("sample", "optimize")
+
+
+def plan_search(study: Study, case: str = "") -> Search:
+    """The study's search, for the driver to run.
+
+    Raises:
+        InputError: if a robust year cannot be used.
+    """
+    check_years(study)
+    search = study.settings.search
+    return Search(
+        case,
+        study,
+        strategy=partial(size, study, name=case),
+        score=partial(score, search),
+        planned=planned_requests(study),
+        objective=search.objectives[0],
+    )
+
+
+def planned_requests(study: Study) -> int:
+    """How many evaluations the study's search asks for, if it starts from nothing and does not stop early."""
+    search = study.settings.search
+    designs = search.samples + search.iterations if study.variables else 1
+    return designs * max(1, len(year_overrides(search)))
+
+
+def score(search: SearchSettings, outcome: Outcome) -> float | None:
+    """An outcome's rank, highest first; None if it is not a candidate for the best design."""
+    if outcome.request.phase not in _RANKED_PHASES or YEAR in outcome.request.labels:
+        return None
+    return ranking.score(search, outcome.metrics)
+
+
+def best(search: SearchSettings, outcomes: Iterable[Outcome]) -> Outcome | None:
+    """The outcome with the highest score, or None if none counts."""
+    scored = [(rank, each) for each in outcomes if (rank := ranking.score(search, each.metrics)) is not None]
+    return max(scored, key=lambda pair: pair[0])[1] if scored else None
+
+
+def size(study: Study, past: Past | None = None, name: str = "") -> Steps[list[Outcome]]:
+    """Search the study's ranges, and return an outcome for each design.
+
+    Args:
+        study: The study.
+        past: What to start from. Without it the search is made anew, and so repeats its requests.
+        name: What to call this search in notes.
+    """
+    search, space = study.settings.search, Space(study.variables)
+    prefix = f"{name}: " if name else ""
+    tags = _tags(study)
+    stored = _stored(search, space, past) if past else []
+    batches: defaultdict[int, list[Request]] = defaultdict(list)
+    for request in _distinct(space, [each for each in stored if each.labels.get("_goal") == tags["_goal"]]):
+        batches[int(request.labels["batch"])].append(request)
+    own = [request for requests in batches.values() for request in requests]
+    samples = [Request(design, "sample") for design in space.samples(search)]
+    known = yield from judge(search, _distinct(space, [*own, *samples, *stored])[len(own) :])
+
+    # The last batch may be unfinished. Proposing it again from the batches before gives the same designs.
+    last = max(batches, default=1)
+    earlier = [request for number in sorted(batches) if number < last for request in batches[number]]
+    known += yield from judge(search, _in_order(space, earlier))
+    remaining = search.iterations - len(own) if space.variables else 0
+    while True:
+        requests = batches[last]
+        room = min(search.batch_size - len(requests), remaining)
+        if not requests and room > 0 and _has_stalled(search, known, tags):
+            log.info("%sThe optimizer stopped %d designs early, as it no longer gained.", prefix, remaining)
+            break
+        if room > 0:
+            proposed = yield from _propose(search, space, known, last)
+            fresh = [Request(design, "optimize", {"batch": last, **tags}) for design in proposed]
+            requests = _distinct(space, [*requests, *fresh])[: len(requests) + room]
+            remaining -= room
+        if not requests:
+            break
+        known += yield from judge(search, _in_order(space, requests))
+        last += 1
+
+    if (
+        own
+        and len(own) >= search.iterations
+        and all(each.labels["_pricing"] != tags["_pricing"] for each in own)
+    ):
+        log.info(
+            "%sThe optimizer chose its %d designs under other costs or finance; they are priced again. "
+            "Raise search.iterations above that to refine the best design under the present ones.",
+            *(prefix, len(own)),
+        )
+    if any(each.error is None for each in known) and best(search, known) is None:
+        log.warning("%sNo design counts: %s", prefix, _why_none_counts(search, known))
+    return known
+
+
+def _tags(study: Study) -> dict[str, str]:
+    """Names for what the optimizer aims at, and for the costs and finance under which it does."""
+    goal = study.settings.search.model_dump(mode="json", include={"constraints", "robust", "seed"})
+    pricing = study.settings.model_dump(mode="json", include={"plant", "finance"})
+    return {
+        "_goal": digest(study.settings.search.objectives, goal, study.variables)[:12],
+        "_pricing": digest(pricing)[:12],
+    }
+
+
+def _stored(search: SearchSettings, space: Space, past: Past) -> list[Request]:
+    """The earlier designs that lie within the ranges, and whose every year is in the cache."""
+    years = [
+        [each for each in past(overrides) if each.phase in _RANKED_PHASES and space.holds(each.design)]
+        for overrides in list(year_overrides(search).values()) or [{}]
+    ]
+    complete = set.intersection(*({space.values(each.design) for each in year} for year in years))
+    return [
+        Request(each.design, each.phase, {key: label for key, label in each.labels.items() if key != YEAR})
+        for each in years[0]
+        if space.values(each.design) in complete
+    ]
+
+
+def _distinct(space: Space, requests: Iterable[Request]) -> list[Request]:
+    """The first request for each design."""
+    first: dict[tuple[float, ...], Request] = {}
+    for request in requests:
+        first.setdefault(space.values(request.design), request)
+    return list(first.values())
+
+
+def _in_order(space: Space, requests: Iterable[Request]) -> list[Request]:
+    """An order that does not depend on which of them finished first in an earlier run."""
+    return sorted(requests, key=lambda each: (each.labels["batch"], space.values(each.design)))
+
+
+def _propose(
+    search: SearchSettings, space: Space, known: Sequence[Outcome], batch: int
+) -> Steps[list[dict[str, float]]]:
+    # scikit-learn takes a second to import, which a run with nothing left to do should not pay.
+    from hopt.search.optimizer import propose
+
+    points = space.points([each.request.design for each in known])
+    gains, slacks = _gains_and_slacks(search, known)
+    (chosen,) = yield [Call(propose, (points, gains, slacks, search.batch_size, (search.seed, batch)))]
+    return space.designs(chosen)
+
+
+def _gains_and_slacks(
+    search: SearchSettings, outcomes: Sequence[Outcome]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    objectives, limits = len(search.objectives), len(ranking.slacks(search, {}))
+    rows = [ranking.gains(search, each.metrics) + ranking.slacks(search, each.metrics) for each in outcomes]
+    table = np.array(rows, dtype=float).reshape(len(rows), objectives + limits)
+    return table[:, :objectives], table[:, objectives:]
+
+
+def _has_stalled(search: SearchSettings, known: Sequence[Outcome], tags: dict[str, str]) -> bool:
+    """Whether none of the latest designs beats the best, or the Pareto set, before them by the tolerance."""
+    if search.stop is None:
+        return False
+    numbers = np.array(
+        [each.request.labels["batch"] if tags.items() <= each.request.labels.items() else 0 for each in known]
+    )
+    if np.count_nonzero(numbers) < search.stop.patience:
+        return False
+    latest = numbers >= np.sort(numbers)[-search.stop.patience]
+    gains, slacks = _gains_and_slacks(search, known)
+    counts = np.isfinite(gains).all(axis=1) & (slacks >= 0).all(axis=1)
+    before = gains[counts & ~latest]
+    if not len(before):
+        return False
+    front = before[ranking.non_dominated(before)]
+    least = search.stop.tolerance * (np.ptp(front, axis=0) if len(front) > 1 else np.abs(front[0]))
+    escapes = (gains[counts & latest][:, np.newaxis] > front + least).any(axis=2).all(axis=1)
+    return not escapes.any()
+
+
+def _why_none_counts(search: SearchSettings, known: Sequence[Outcome]) -> str:
+    reached = []
+    for name in dict.fromkeys((*search.constraints, *search.objectives)):
+        values = [value for each in known if (value := each.metrics.get(name)) is not None]
+        if not values:
+            return f"{name} is undefined for all of them. Use another metric; hopt evaluate says why."
+        if name in search.constraints:
+            reached.append(f"{name} ran from {min(values):,.6g} to {max(values):,.6g}")
+    return f"none meets search.constraints ({'; '.join(reached)}). Relax a limit or widen the ranges."
