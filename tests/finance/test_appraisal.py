@@ -162,6 +162,16 @@ def test_surplus_does_not_make_up_for_unmet_load():
     assert appraise([2, 0.5, -1], site={"load_mw": 1}).load_met_fraction == pytest.approx(0.5)
 
 
+@pytest.mark.parametrize(("sizing", "bcr", "lcoe"), [("coverage", 0.428, 74.2), ("fraction", 0.527, 60.2)])
+def test_the_figures_in_the_docs_for_the_thesis_tower(sizing, bcr, lcoe):
+    net_mw = 565_580 / HOURS
+    costs = replace(
+        FREE, installed={"tower": 669.41e6}, fixed_per_year=6.6e6, variable_per_mwh={"cycle_mw": 3.5}
+    )
+    found = appraise(net_mw, 36.94, base={}, costs=costs, columns={"cycle_mw": net_mw}, debt_sizing=sizing)
+    assert (round(found.bcr, 3), round(found.lcoe_per_mwh, 1)) == (bcr, lcoe)
+
+
 def test_a_broken_schedule_fails_the_design():
     with pytest.raises(EvaluationError, match="not a finite number"):
         appraise([1, np.nan])
