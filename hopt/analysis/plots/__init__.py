@@ -1,0 +1,22 @@
+"""Plots of a search, of one design's year and of a sensitivity study.
+
+Each draws on the matplotlib axes that it is given, or on a new figure, and returns the axes.
+"""
+
+from hopt.analysis.plots.money import cash_flow
+from hopt.analysis.plots.search import convergence, design_space, frontier, pairs
+from hopt.analysis.plots.sensitivity import sobol, tornado
+from hopt.analysis.plots.year import duration_curve, heat_map, operation
+
+__all__ = [
+    "cash_flow",
+    "convergence",
+    "design_space",
+    "duration_curve",
+    "frontier",
+    "heat_map",
+    "operation",
+    "pairs",
+    "sobol",
+    "tornado",
+]

@@ -1,0 +1,246 @@
+"""Plots of a search: where it looked, how it gained, and what trades against what."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from hopt.analysis import style
+from hopt.analysis.designs import choose, designs_tried, each_case, objectives, only_case
+from hopt.analysis.labels import figure_text, label
+from hopt.errors import InputError
+from hopt.results import Results
+from hopt.results.ranking import direction, pareto
+from hopt.study.metrics import METRICS
+
+_BEST = {"marker": "*", "s": 260, "color": style.VERMILION, "edgecolors": "white", "zorder": 5}
+_MARKERS = "os^Dv"
+# Colours and axes leave out the worst twentieth, where a few absurd designs would flatten all others.
+_POOR_SHARE = 0.05
+
+
+def design_space(
+    results: Results,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    metric: str | None = None,
+    frontier: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Every design tried, coloured by a metric, with the best one starred (Cox 2022, figure 3.8).
+
+    Args:
+        results: A run without cases, or one of `results.cases`.
+        x: The dotted key of a design variable. Default: the first.
+        y: Another. Default: the next; with one variable, the metric itself.
+        metric: What the colour shows. Default: the objective.
+        frontier: A second metric. The designs that no other beats on both are ringed (figure 4.13).
+        ax: Where to draw. Default: a new figure.
+    """
+    case = only_case(results)
+    variables = _variables(case)
+    metric = _metric(case, metric)
+    x = choose(
+        x or next((key for key in variables if key != y), variables[0]), variables, "a design variable"
+    )
+    others = [key for key in variables if key != x]
+    y = choose(y, variables, "a design variable") if y else (others or [metric])[0]
+    rivals = [metric, _metric(case, frontier)] if frontier else None
+    ax = style.axes(ax, (7.0, 4.8))
+    colours = _colours(case, metric)
+    _draw_designs(ax, case, x, y, metric, colours)
+    if rivals:
+        ring: dict[str, Any] = {"s": 130, "facecolors": "none", "edgecolors": style.BLACK, "zorder": 4}
+        _scatter(ax, pareto(case.ranked, rivals), x, y, "Frontier", **ring)
+    _name_axes(ax, x, y)
+    if y != metric:
+        _colour_bar([ax], colours, metric)
+    style.legend_above(ax, columns=3 if len(ax.get_legend_handles_labels()[1]) > 4 else 4)
+    return ax
+
+
+def pairs(results: Results, *, metric: str | None = None, axes: NDArray[Any] | None = None) -> NDArray[Any]:
+    """`design_space` for each pair of variables, with the metric against each variable on the diagonal.
+
+    Args:
+        results: A run without cases, or one of `results.cases`.
+        metric: What the colour shows. Default: the objective.
+        axes: A square grid with a row and a column for each variable. Default: a new figure.
+    """
+    case = only_case(results)
+    variables, metric = _variables(case), _metric(case, metric)
+    count = len(variables)
+    if axes is None:
+        axes = style.shown_figure(pairs_size_inches(count)).subplots(count, count, squeeze=False)
+    if np.shape(axes) != (count, count):
+        raise InputError(f"axes has the shape {np.shape(axes)}. Give a grid of {count} by {count}.")
+    colours = _colours(case, metric)
+    for row, column in np.ndindex(count, count):
+        ax: Any = axes[row, column]
+        if column > row:
+            ax.set_visible(False)
+            continue
+        x, y = variables[column], metric if row == column else variables[row]
+        _draw_designs(style.axes(ax), case, x, y, metric, colours, size=0.4)
+        _name_axes(ax, x if row == count - 1 else None, y if column == 0 else None, size="small")
+        ax.tick_params(labelsize="small", labelbottom=row == count - 1, labelleft=column == 0)
+        if 0 < row == column:
+            ax.tick_params(right=True, labelright=True, left=False)
+            ax.spines["right"].set_visible(True)
+    _colour_bar(list(axes[:, -1]), colours, metric)
+    axes[0, 0].figure.legend(
+        *axes[-1, 0].get_legend_handles_labels(), loc="outside upper left", ncols=5, frameon=False
+    )
+    return axes
+
+
+def pairs_size_inches(variables: int) -> tuple[float, float]:
+    return 1.8 * variables + 2.4, 1.8 * variables + 1
+
+
+def convergence(results: Results, *, ax: Axes | None = None) -> Axes:
+    """The best objective so far against the number of designs tried; a line a case, among those with it."""
+    metric = _metric(results, None)
+    cases = {name: case for name, case in each_case(results).items() if case.objective == metric}
+    ax = style.axes(ax)
+    for place, (name, case) in enumerate(cases.items()):
+        tried = designs_tried(case)
+        count = np.arange(1, len(tried) + 1)
+        values = _scaled(tried, metric).where(tried.index.isin(case.ranked.index)).to_numpy()
+        best = direction(metric) * np.fmax.accumulate(direction(metric) * values)
+        ax.step(
+            count, best, where="post", label=_legend_text(name or "Best so far"), **style.line_style(place)
+        )
+        if len(cases) == 1:
+            chosen = (tried["phase"] == "optimize").to_numpy()
+            ax.scatter(count[~chosen], values[~chosen], s=10, color=style.GREY, label="Sampled")
+            if chosen.any():
+                ax.scatter(
+                    count[chosen], values[chosen], s=18, marker="D", color=style.ORANGE, label="Optimizer"
+                )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _name_axes(ax, "Designs tried", metric)
+    style.legend_above(ax, columns=3 if len(cases) == 1 else 2)
+    return ax
+
+
+def frontier(results: Results, x: str | None = None, y: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """The designs that no other beats on two metrics (Cox 2022, figure 4.13); a line a case.
+
+    Args:
+        results: A run, or one of `results.cases`.
+        x: A metric. Default: the second objective, else `installed_cost`.
+        y: Another. Default: the first objective.
+        ax: Where to draw. Default: a new figure.
+    """
+    y = _metric(results, y)
+    x = _metric(
+        results, x or next(name for name in [*objectives(results), "installed_cost", "bcr"] if name != y)
+    )
+    cases = each_case(results)
+    ax = style.axes(ax)
+    for place, (name, case) in enumerate(cases.items()):
+        look: dict[str, Any] = style.line_style(place) | {
+            "marker": _MARKERS[place % len(_MARKERS)],
+            "markersize": 4,
+        }
+        if len(cases) == 1:
+            _scatter(ax, case.ranked, x, y, "Designs", s=10, color=style.GREY)
+        front = pareto(case.ranked, [x, y])
+        ax.plot(_scaled(front, x), _scaled(front, y), label=_legend_text(name or "Frontier"), **look)
+        if len(cases) == 1:
+            _scatter(ax, case.ranked[:1], x, y, "Best", **_BEST)
+    _name_axes(ax, x, y)
+    style.legend_above(ax, columns=3 if len(cases) == 1 else 2)
+    return ax
+
+
+def _draw_designs(
+    ax: Axes, case: Results, x: str, y: str, metric: str, colours: ScalarMappable, size: float = 1
+) -> None:
+    tried = designs_tried(case)
+    counts = tried.index.isin(case.ranked.index) & tried[metric].notna()
+    failed = tried["status"] == "failed"
+    area = size * float(np.clip(14_000 / max(len(tried), 1), 6, 60))
+    # Better designs are drawn last, so that a projection of many variables does not hide them.
+    shown = tried[counts].sort_values(metric, ascending=direction(metric) > 0)
+    for is_optimized, name, marker, edge in (
+        (False, "Sampled", "o", "none"),
+        (True, "Optimizer", "D", "#333333"),
+    ):
+        rows = shown[(shown["phase"] == "optimize") == is_optimized]
+        look: dict[str, Any] = {"marker": marker, "edgecolors": edge, "linewidths": 0.5}
+        fill = colours.to_rgba(_scaled(rows, metric).to_numpy())
+        _scatter(ax, rows, x, y, None, s=area * (0.7 if is_optimized else 1), c=fill, **look)
+        if len(rows):
+            ax.scatter([], [], s=36, color=style.GREY, label=name, **look)
+    excluded = "Outside the constraints" if case.settings["search"].get("constraints") else "Undefined"
+    hollow: dict[str, Any] = {
+        "facecolors": "none",
+        "edgecolors": style.GREY,
+        "linewidths": 0.6,
+        "zorder": 0.9,
+    }
+    _scatter(ax, tried[~counts & ~failed], x, y, excluded, s=area * 0.6, **hollow)
+    _scatter(ax, tried[failed], x, y, "Failed", s=area, marker="x", color=style.BLACK, linewidths=1)
+    if len(case.ranked):
+        goal = label(str(case.objective))
+        value = figure_text(case.ranked[str(case.objective)].iloc[0] * goal.scale)
+        _scatter(ax, case.ranked[:1], x, y, f"Best: {value} {goal.unit}", **_BEST | {"s": 260 * size**0.5})
+
+
+def _scatter(ax: Axes, rows: pd.DataFrame, x: str, y: str, name: str | None, **look: Any) -> None:
+    if len(rows):
+        ax.scatter(_scaled(rows, x), _scaled(rows, y), label=name and _legend_text(name), **look)
+
+
+def _colours(case: Results, metric: str) -> ScalarMappable:
+    """Lighter is better, whichever way the metric runs."""
+    values = _scaled(case.ranked, metric).dropna()
+    more_is_better = direction(metric) > 0
+    shares = [_POOR_SHARE, 1] if more_is_better else [0, 1 - _POOR_SHARE]
+    low, high = np.quantile(values, shares) if len(values) else (0, 1)
+    colour_map = colormaps[style.COLOUR_MAP]
+    return ScalarMappable(Normalize(low, high), colour_map if more_is_better else colour_map.reversed())
+
+
+def _colour_bar(beside: Sequence[Axes], colours: ScalarMappable, metric: str) -> None:
+    extend = "min" if direction(metric) > 0 else "max"
+    name = style.literal(str(label(metric)))
+    beside[0].figure.colorbar(colours, ax=beside, label=name, extend=extend, aspect=25 * len(beside) ** 0.3)
+
+
+def _name_axes(ax: Axes, x: str | None, y: str | None, size: str = "medium") -> None:
+    for axis, column in ((ax.xaxis, x), (ax.yaxis, y)):
+        if column:
+            axis.set_label_text(style.literal(str(label(column))), fontsize=size)
+
+
+def _legend_text(name: str) -> str:
+    # matplotlib leaves a label that starts with an underscore out of the legend.
+    return style.literal(f" {name}" if name.startswith("_") else name)
+
+
+def _scaled(rows: pd.DataFrame, column: str) -> "pd.Series[float]":
+    """A column in its label's unit. A run with no rows yet has no column for a variable."""
+    return rows.reindex(columns=[column])[column].astype(float) * label(column).scale
+
+
+def _variables(case: Results) -> list[str]:
+    if not case.variables:
+        raise InputError(
+            "This study has one design and no design space. Make a size a range: {min: 1, max: 2}."
+        )
+    return list(case.variables)
+
+
+def _metric(results: Results, name: str | None) -> str:
+    return choose(name or results.objective or "bcr", METRICS, "a metric")

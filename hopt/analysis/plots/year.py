@@ -1,0 +1,190 @@
+"""Plots of one design's year, hour by hour."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.ticker import FixedLocator
+from numpy.typing import NDArray
+
+from hopt.analysis import style
+from hopt.analysis.designs import choose
+from hopt.analysis.labels import figure_text, label
+from hopt.errors import InputError
+from hopt.evaluation import Evaluation
+from hopt.results import StoredEvaluation
+
+AnyEvaluation = Evaluation | StoredEvaluation
+
+OPERATION_PANELS = {"nrows": 4, "sharex": True, "height_ratios": (1, 2, 1, 1)}
+OPERATION_SIZE_INCHES = (9.0, 7.0)
+
+_MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_SOURCES = {
+    "pv_mw": (style.ORANGE, ""),
+    "cycle_mw": (style.SKY, "////"),
+    "discharge_mw": (style.GREEN, "..."),
+}
+_SINKS = {"charge_mw": (style.PURPLE, ""), "heater_mw": (style.VERMILION, "xxx")}
+# A price spike can be fifty times the mean. Beyond this many interquartile ranges, a value is one.
+_SPIKE_RANGES = 10
+
+
+def operation(
+    evaluation: AnyEvaluation,
+    start: str = "06-15",
+    days: int = 4,
+    *,
+    axes: Sequence[Axes] | NDArray[Any] | None = None,
+) -> NDArray[Any]:
+    """A few days of sun, output, storage and price, one above the other (Cox 2022, figure 4.9).
+
+    Args:
+        evaluation: What `hopt.evaluate` returns, or `results.best`.
+        start: The first day, as month-day.
+        days: How many days, up to the end of the year.
+        axes: Four axes. Default: a new figure.
+    """
+    year = evaluation.hourly
+    shown = _days(year, start, days)
+    if axes is None:
+        axes = style.shown_figure(OPERATION_SIZE_INCHES).subplots(**OPERATION_PANELS)  # type: ignore[call-overload]
+    panels = np.ravel(np.asarray(axes, dtype=object))
+    if len(panels) != OPERATION_PANELS["nrows"]:
+        raise InputError(f"axes holds {len(panels)} axes. Give four: for sun, output, storage and price.")
+    sun, power, storage, price = map(style.axes, panels)
+
+    for place, column in enumerate(year.columns.intersection(["dni_w_per_m2", "ghi_w_per_m2"])):
+        _steps(sun, shown[column], label=label(column).name, **style.line_style(place))
+    sun.set_ylabel("Sun (W/m²)")
+    _draw_power(power, shown)
+    for place, column in enumerate(year.columns.intersection(["storage_mwht", "battery_mwh"])):
+        name, unit, _ = label(column)
+        most = year[column].max()
+        # A level is that at the end of its hour.
+        level = 100 * shown[column] / (most or 1)
+        text = f"{name}: 100% is {figure_text(most)} {unit}, the year's most"
+        storage.plot(np.arange(1, len(shown) + 1), level, label=text, **style.line_style(place))
+    storage.set(ylabel="Stored (%)", ylim=(-4, 104))
+    _steps(price, shown["price"], color=style.BLACK)
+    price.set_ylabel(style.literal(str(label("price"))))
+    for ax in (sun, power, storage):
+        if ax.get_legend_handles_labels()[1]:
+            style.legend_above(ax, columns=7)
+    midnights = np.arange(0, len(shown), 24 * -(-days // 8))
+    dates = [f"{time.day} {time:%b}" for time in shown["time"].iloc[midnights]]
+    for ax in panels:
+        ax.set_xticks(midnights, dates)
+        ax.set_xticks(np.arange(0, len(shown), 6 if days <= 8 else 24), minor=True)
+        ax.set_xlim(0, len(shown))
+    price.set_xlabel("Day, from midnight in the site's standard time")
+    return panels
+
+
+def heat_map(evaluation: AnyEvaluation, column: str = "net_mw", *, ax: Axes | None = None) -> Axes:
+    """A column of the hourly table by hour and day (Cox 2022, figure 3.12). Spikes run off the scale."""
+    values = _column(evaluation, column)
+    low, high = _usual_range(values) if column == "price" else (values.min(), values.max())
+    ax = style.axes(ax, (9.0, 3.0))
+    ax.grid(visible=False)
+    image = ax.imshow(
+        values.reshape(-1, 24).T,
+        cmap=style.COLOUR_MAP,
+        norm=Normalize(low, high),
+        origin="lower",
+        extent=(0, len(values) / 24, 0, 24),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    ax.set_xticks(_MONTH_STARTS, [""] * len(_MONTH_STARTS))
+    ax.set_xticks((_MONTH_STARTS[:-1] + _MONTH_STARTS[1:]) / 2, calendar.month_abbr[1:], minor=True)
+    ax.tick_params(axis="x", which="minor", length=0)
+    ax.set(yticks=range(0, 25, 6), ylabel="Hour of the day")
+    extend = ("neither", "min", "max", "both")[int(low > values.min()) + 2 * int(high < values.max())]
+    ax.figure.colorbar(image, ax=ax, label=style.literal(str(label(column))), extend=extend, pad=0.02)
+    return ax
+
+
+def duration_curve(
+    evaluation: AnyEvaluation, column: str = "price", *, name: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A column of the hourly table, sorted from high to low (Cox 2022, figures 4.4 and 4.6).
+
+    To compare sites or designs, draw each on the same `ax`, with a `name` for the legend.
+    """
+    values = np.sort(_column(evaluation, column))[::-1]
+    ax = style.axes(ax)
+    look = style.line_style(len(ax.lines))
+    ax.plot(np.arange(1, len(values) + 1), values, label=name and style.literal(name), **look)
+    ax.set(xlabel="Hours of the year at or above", ylabel=style.literal(str(label(column))))
+    low, high = _usual_range(values)
+    if column == "price" and (low > values[-1] or high < values[0]):
+        ax.set_yscale("symlog", linthresh=100, linscale=2)
+        ax.set_ylabel(f"{ax.get_ylabel()}, logarithmic beyond ±100")
+        ticks = [0, 25, 50, 75, 100, 300, 1000, 3000, 10_000]
+        ax.yaxis.set_major_locator(FixedLocator(sorted({*ticks, *(-tick for tick in ticks)})))
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+    if name:
+        style.legend_above(ax)
+    return ax
+
+
+def _draw_power(ax: Axes, shown: pd.DataFrame) -> None:
+    edges = np.arange(len(shown) + 1)
+    for sign, flows in ((1, _SOURCES), (-1, _SINKS)):
+        base = np.zeros(len(shown))
+        for column, (colour, hatch) in flows.items():
+            if column in shown:
+                top = base + sign * shown[column].to_numpy()
+                look: dict[str, Any] = {
+                    "facecolor": colour,
+                    "hatch": hatch,
+                    "edgecolor": "white",
+                    "linewidth": 0,
+                }
+                ax.stairs(top, edges, baseline=base, fill=True, label=label(column).name, **look)
+                base = top
+    _steps(ax, shown["net_mw"], color=style.BLACK, label=label("net_mw").name)
+    if "load_mw" in shown:
+        _steps(ax, shown["load_mw"], color=style.BLUE, linestyle="--", label=label("load_mw").name)
+    ax.use_sticky_edges = False
+    ax.set_ylabel("Power (MW)")
+
+
+def _steps(ax: Axes, values: "pd.Series[float]", **look: Any) -> None:
+    ax.stairs(values, np.arange(len(values) + 1), baseline=None, linewidth=1.3, **look)
+
+
+def _days(year: pd.DataFrame, start: str, days: int) -> pd.DataFrame:
+    time = year["time"].dt
+    found = np.flatnonzero(100 * time.month + time.day == _month_and_day(start))
+    if not len(found):
+        raise InputError(
+            f"start is {start!r}, which is not a day of a 365-day year. Write month-day: '06-15'."
+        )
+    if not isinstance(days, int | np.integer) or days < 1:
+        raise InputError(f"days is {days!r}. Give a whole number from 1.")
+    return year.iloc[found[0] : found[0] + 24 * days]
+
+
+def _month_and_day(text: str) -> int | None:
+    """615 for 06-15."""
+    match = re.fullmatch(r"(\d\d?)-(\d\d?)", str(text))
+    return 100 * int(match[1]) + int(match[2]) if match else None
+
+
+def _column(evaluation: AnyEvaluation, column: str) -> NDArray[np.float64]:
+    hourly = evaluation.hourly
+    return hourly[choose(column, hourly.columns.drop("time"), "in this hourly table")].to_numpy(dtype=float)
+
+
+def _usual_range(values: NDArray[np.float64]) -> tuple[float, float]:
+    """The range of the values or, on a side that has spikes, their 1st or 99th percentile."""
+    least, low, lower, upper, high, most = np.quantile(values, [0, 0.01, 0.25, 0.75, 0.99, 1])
+    reach = _SPIKE_RANGES * (upper - lower) or np.inf
+    return (low if least < lower - reach else least), (high if most > upper + reach else most)

@@ -1,0 +1,129 @@
+from types import SimpleNamespace
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+
+from hopt import InputError
+from hopt.analysis import plots, style
+
+SIZES = ["plant.pv.dc_mw", "plant.battery.energy_mwh"]
+
+
+def named(ax, start):
+    (artist,) = (each for each in ax.get_children() if str(each.get_label()).startswith(start))
+    return artist
+
+
+def points(ax, start):
+    return sorted(named(ax, start).get_offsets().tolist())
+
+
+def test_design_space_tells_the_best_the_excluded_and_the_failed_apart(results):
+    given = style.new_figure().add_subplot()
+    settings = dict(matplotlib.rcParams)
+    assert plots.design_space(results, ax=given) is given
+    assert dict(matplotlib.rcParams) == settings
+    table = results.table
+    best = table.loc[table.query("installed_cost <= 3e8")["bcr"].idxmax()]
+    assert points(given, "Best") == [best[SIZES].tolist()]
+    assert points(given, "Outside") == sorted(table.query("installed_cost > 3e8")[SIZES].to_numpy().tolist())
+    assert points(given, "Failed") == table.query("status == 'failed'")[SIZES].to_numpy().tolist()
+    assert (given.get_xlabel(), given.get_ylabel()) == ("PV field (MW DC)", "Battery energy (MWh)")
+
+
+def test_pairs_put_the_metric_on_the_diagonal(results):
+    grid = plots.pairs(results, metric="npv")
+    size, _ = (results.best.design[key] for key in SIZES)
+    assert points(grid[0, 0], "Best") == [pytest.approx([size, results.best.metrics.npv / 1e6])]
+    assert points(grid[1, 0], "Best") == [[results.best.design[key] for key in SIZES]]
+    assert not grid[0, 1].get_visible()
+
+
+def test_convergence_falls_for_a_cost(run_study):
+    results = run_study({"search.objective": "lcoe_per_mwh", "search.samples": 4})
+    line = named(plots.convergence(results), "Best so far")
+    assert line.get_ydata() == pytest.approx(results.table["lcoe_per_mwh"].cummin().ffill())
+
+
+def test_the_frontier_holds_exactly_the_unbeaten_designs(results):
+    rows = results.ranked[["installed_cost", "revenue"]].to_numpy()
+    unbeaten = [
+        (cost, sales) for cost, sales in rows if not ((rows[:, 0] < cost) & (rows[:, 1] >= sales)).any()
+    ]
+    line = named(plots.frontier(results, y="revenue"), "Frontier")
+    assert 1 < len(unbeaten) < len(rows)
+    assert line.get_xydata() * 1e6 == pytest.approx(np.array(sorted(unbeaten)))
+
+
+def test_a_robust_study_shows_designs_and_not_years(run_study):
+    years = {"low": {"prices": 20}, "high": {"prices": 40}}
+    results = run_study({"search.robust": {"years": years}, "search.samples": 4, "plant.pv.dc_mw.max": 200})
+    assert (len(results.table), len(points(plots.convergence(results), "Sampled"))) == (12, 4)
+
+
+def test_case_names_are_drawn_as_text(two_cases, awkward_names):
+    legend = plots.frontier(two_cases).get_legend()
+    texts = [text.get_text().replace(r"\$", "$").strip() for text in legend.get_texts()]
+    assert texts == awkward_names
+    with pytest.raises(InputError, match=r"results\.cases\["):
+        plots.design_space(two_cases)
+
+
+def test_operation_shows_the_days_asked_for(results):
+    *_, price = axes = plots.operation(results.best, "02-01", 2)
+    hours = results.best.hourly[31 * 24 : 33 * 24]
+    assert named(axes[1], "Net output").get_data().values == pytest.approx(hours["net_mw"])
+    assert named(axes[1], "Charging").get_data().values == pytest.approx(-hours["charge_mw"])
+    assert [text.get_text() for text in price.get_xticklabels()] == ["1 Feb", "2 Feb"]
+
+
+def test_heat_map_has_hours_up_and_days_across(results):
+    image = plots.heat_map(results.best, "discharge_mw").images[0].get_array()
+    assert image.shape == (24, 365)
+    assert np.flatnonzero(image.sum(axis=1)).tolist() == [19]
+
+
+def test_price_spikes_do_not_flatten_the_rest():
+    price = np.resize(np.arange(10.0, 50), 8760)
+    price[5000] = 1400
+    year = SimpleNamespace(hourly=pd.DataFrame({"time": 0, "price": price}))
+    assert plots.heat_map(year, "price").images[0].get_clim() == (10, 49)
+    curve = plots.duration_curve(year)
+    assert curve.lines[0].get_ydata().tolist() == sorted(price, reverse=True)
+    assert curve.get_yscale() == "symlog"
+
+
+def test_cash_flow_bars_add_up_to_the_cash_flow(results):
+    ax = plots.cash_flow(results.best)
+    heights = np.sum([bars.datavalues for bars in ax.containers], axis=0)
+    assert heights * 1e6 == pytest.approx(results.best.cash_flow["after_tax"])
+
+
+def test_tornado_bars_run_from_the_base():
+    columns = ["case", "key", "low", "high", "metric_base", "metric_low", "metric_high"]
+    rows = [["a", "finance.inflation", 0.02, 0.03, 2e6, 5e6, np.nan], ["b", "other", 1, 2, 3, 4, 5]]
+    found = SimpleNamespace(metric="npv", tornado=pd.DataFrame(rows, columns=columns), sobol=pd.DataFrame())
+    ax = plots.tornado(found, case="a")
+    assert [(bar.get_x(), bar.get_width()) for bar in ax.patches] == [(2, 3), (2, 0)]
+    assert [text.get_text() for text in ax.texts] == ["0.02", "0.03 (no result)"]
+    with pytest.raises(InputError, match="case='a'"):
+        plots.tornado(found)
+    with pytest.raises(InputError, match="sobol_samples"):
+        plots.sobol(found)
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda results: plots.design_space(results, "plant.pv.dc"), r"Did you mean .*dc_mw"),
+        (lambda results: plots.frontier(results, "cost"), "'cost' is not a metric"),
+        (lambda results: plots.heat_map(results.best, "cycle_mw"), "not in this hourly table"),
+        (lambda results: plots.operation(results.best, "02-29"), "month-day"),
+        (lambda results: plots.operation(results.best, days=0), "whole number"),
+    ],
+)
+def test_a_wrong_argument_is_named(results, draw, message):
+    with pytest.raises(InputError, match=message):
+        draw(results)

@@ -1,0 +1,78 @@
+import base64
+import shutil
+from html.parser import HTMLParser
+
+import pytest
+
+from hopt.analysis import display
+from hopt.analysis.report import write_report
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self.addresses, self.texts = set(), [], []
+        self.feed(source)
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        assert not [name for name, _ in attributes if name.startswith("on")]
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def read(path):
+    return Page(path.read_text(encoding="utf-8"))
+
+
+def test_the_report_is_whole_in_one_file(results, run_hopt):
+    answer = run_hopt("report", results.folder, "--json")
+    assert answer.json == {"report": str(results.folder / "report.html")}
+    page = read(results.folder / "report.html")
+    images = [address for address in page.addresses if not address.startswith("#")]
+    assert len(images) == 7
+    assert all(
+        base64.b64decode(image.removeprefix("data:image/png;base64,"))[1:4] == b"PNG" for image in images
+    )
+    assert f"Benefit-to-cost ratio {results.best.metrics.bcr:.4g}" in page.text
+    assert "9 designs; 1 failed" in page.text
+    assert "plant.pv.dc_mw from 50 to 300" in page.text
+    assert "finance.real_discount_rate 0.064" in page.text
+    assert "nlr-pysam" in page.text
+    assert "<script>alert('too large')</script>" in page.text
+    assert "script" not in page.tags
+
+
+def test_case_names_stay_text_and_lost_hours_lose_only_their_plots(two_cases, awkward_names, tmp_path):
+    shutil.rmtree(two_cases.folder / "schedules")
+    page = read(write_report(two_cases, tmp_path / "page.html"))
+    notebook = Page(display.results_html(two_cases))
+    for name in awkward_names:
+        assert name in page.text
+        assert name in notebook.text
+    assert "x" not in page.addresses
+    assert "img" not in notebook.tags
+    assert "plant.pv.costs.per_kw 500" in page.text
+    assert "missing or damaged" in page.text
+
+
+def test_a_run_in_which_nothing_qualifies_has_a_report(run_study):
+    results = run_study({"search.samples": 4, "search.constraints": {"bcr": {"min": 50}}})
+    assert "No design qualifies" in read(write_report(results)).text
+    assert "outside the constraints" in display.results_html(results)
+
+
+def test_an_evaluation_shows_its_figures_with_their_units(results):
+    text = Page(display.evaluation_html(results.best)).text
+    assert f"Installed cost ($ million) {results.best.metrics.installed_cost / 1e6:.4g}" in text
+    assert "dearest hours" in text
+
+
+@pytest.mark.parametrize(("out", "message"), [([], "no hopt results"), (["--out", "a.yaml"], "End its name")])
+def test_bad_arguments_write_nothing(run_hopt, tmp_path, out, message):
+    answer = run_hopt("report", tmp_path, *out)
+    assert (answer.status, list(tmp_path.iterdir())) == (2, [])
+    assert message in answer.stderr
