@@ -1,0 +1,169 @@
+"""What ``hopt run`` says at its end: the best designs, as text and as data."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from hopt.cli.output import columns, number
+from hopt.results import Results, StoredEvaluation
+
+AT_BOUND = 0.005
+"""The share of its range within which a variable counts as being at a bound."""
+PARETO_ROWS = 12
+_MOST_CASES_ACROSS = 4
+_BRIEF_METRICS = ("bcr", "lcoe_per_mwh", "installed_cost")
+
+
+def evaluation_data(best: StoredEvaluation | None) -> dict[str, Any] | None:
+    if best is None:
+        return None
+    return {
+        "design": best.design,
+        "metrics": asdict(best.metrics),
+        **({"case": best.case} if best.case else {}),
+    }
+
+
+def closing_data(results: Results) -> dict[str, Any]:
+    data: dict[str, Any] = {"best": evaluation_data(results.best)}
+    if results.best:
+        owner = results.cases.get(results.best.case, results)
+        data["best"] |= {
+            "metrics": _metrics(owner),
+            "at_bounds": _at_bounds(owner),
+            "notes": results.best.notes,
+        }
+    if results.cases:
+        return data | {"cases": {name: closing_data(case) for name, case in results.cases.items()}}
+    if _objectives(results)[1:]:
+        data["pareto"] = _records(results.pareto[[*results.variables, *_objectives(results)]])
+    if results.verification is not None:
+        data["verification"] = _records(results.verification)
+        data["order_changed"] = _order_changed(results.verification)
+    return data
+
+
+def closing_text(results: Results) -> str:
+    cases = results.cases or {"": results}
+    blocks = [_best_table(cases)]
+    for name, case in cases.items():
+        suffix = f", case {name}" if name else ""
+        if _objectives(case)[1:] and len(front := case.pareto):
+            shown = front.iloc[
+                sorted({round(i * (len(front) - 1) / (PARETO_ROWS - 1)) for i in range(PARETO_ROWS)})
+            ]
+            title = f"Pareto set{suffix} ({len(shown)} of its {len(front)} designs)"
+            blocks.append(f"{title}\n{_table(shown[[*case.variables, *_objectives(case)]])}")
+        if (verified := case.verification) is not None:
+            table = _table(verified.drop(columns="error"))
+            blocks.append(f"Verified with SAM{suffix}\n{table}\n{_verdict(verified)}")
+    return "\n\n".join(blocks)
+
+
+def closing_notes(results: Results) -> list[str]:
+    notes = list(results.best.notes) if results.best else []
+    reasons = results.table["error"].value_counts()
+    notes += [f"{count:,} failed: {reason}" for reason, count in reasons.head(3).items()]
+    if len(reasons):
+        notes.append("hopt export lists each failure; --retry-failed evaluates them again.")
+    return notes
+
+
+def _best_table(cases: dict[str, Results]) -> str:
+    """Cases stand side by side while they fit, and beyond that take a row each."""
+    across = len(cases) <= _MOST_CASES_ACROSS
+    designs = {name: _design_cells(case, all_sizes=across) for name, case in cases.items()}
+    metrics = {name: _metrics(case) for name, case in cases.items()}
+    keys = list(dict.fromkeys(key for design in designs.values() for key in design))
+    objectives = list(dict.fromkeys(case.objective or "" for case in cases.values()))
+    if not keys and not any(metrics.values()):
+        return "No design qualifies as the best."
+    defined = [name for each in metrics.values() for name, value in each.items() if value is not None]
+    shown = dict.fromkeys([*objectives, *(defined if across else _BRIEF_METRICS)])
+    design_rows = [[key, *(design.get(key, "-  ") for design in designs.values())] for key in keys]
+    metric_rows = [
+        [name, *(f"{_cell(each.get(name, '-'))}  " for each in metrics.values())] for name in shown
+    ]
+    heading = ["case", *(f"{name}  " for name in cases)]
+    if across:
+        rows = [*([heading] if any(cases) else []), *design_rows, [""] * len(heading), *metric_rows]
+    else:
+        for row, label in zip(design_rows, _short(keys), strict=True):
+            row[0] = label
+        flipped = [[f"{row[0]}  ", *row[1:]] for row in (heading, *design_rows, *metric_rows)]
+        rows = [list(row) for row in zip(*flipped, strict=True)]
+    text = f"Best design by {' or '.join(objectives)}\n{columns(rows)}"
+    if any(_at_bounds(case) for case in cases.values()):
+        text += "\n\n* at a bound of its range; a wider range may hold a better design"
+    return text
+
+
+def _design_cells(case: Results, *, all_sizes: bool) -> dict[str, str]:
+    at_bounds = _at_bounds(case)
+    design = case.best.design if case.best else {}
+    return {
+        key: f"{_cell(value)} {'*' if key in at_bounds else ' '}"
+        for key, value in design.items()
+        if all_sizes or key in case.variables
+    }
+
+
+def _at_bounds(case: Results) -> dict[str, str]:
+    """min or max, for each variable of the best design that lies at one."""
+    return {
+        key: end
+        for key, (low, high) in case.variables.items()
+        for end, bound in (("min", low), ("max", high))
+        if case.best and abs(case.best.design[key] - bound) <= AT_BOUND * (high - low)
+    }
+
+
+def _metrics(case: Results) -> dict[str, float | None]:
+    """The best design's metrics, with the percentiles of a robust study."""
+    if case.best is None:
+        return {}
+    percentiles = case.ranked.filter(regex=r"_p\d\d$").iloc[0]
+    return asdict(case.best.metrics) | {str(name): value for name, value in percentiles.dropna().items()}
+
+
+def _objectives(case: Results) -> list[str]:
+    objective = case.settings["search"]["objective"]
+    return [objective] if isinstance(objective, str) else objective
+
+
+def _order_changed(verified: pd.DataFrame) -> bool:
+    return not verified["rank_sam"].dropna().is_monotonic_increasing
+
+
+def _verdict(verified: pd.DataFrame) -> str:
+    unranked = verified[verified["rank_sam"].isna()]
+    reasons = unranked["error"].fillna("it breaks a constraint")
+    lines = [
+        f"Design {rank} has no rank under SAM: {reason}"
+        for rank, reason in zip(unranked["rank_fast"], reasons, strict=True)
+    ]
+    if len(verified) - len(unranked) > 1:
+        lines.append(
+            "The order changed under SAM." if _order_changed(verified) else "The order is the same under SAM."
+        )
+    return "\n".join(lines)
+
+
+def _table(table: pd.DataFrame) -> str:
+    return columns(
+        [_short(list(table)), *([_cell(value) for value in row] for row in table.to_numpy(dtype=object))]
+    )
+
+
+def _short(keys: Sequence[Any]) -> list[str]:
+    return [str(key).removeprefix("plant.") for key in keys]
+
+
+def _cell(value: Any) -> str:
+    return value if isinstance(value, str) else number(value)
+
+
+def _records(table: pd.DataFrame) -> list[Any]:
+    return table.to_dict("records")

@@ -1,0 +1,38 @@
+"""``hopt run``: sample, optimize, and print the best design."""
+
+import argparse
+import time
+from pathlib import Path
+
+from hopt.cli.output import Output, add_study_arguments, add_worker_arguments, overrides
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    add_worker_arguments(parser)
+    parser.add_argument("--retry-failed", action="store_true", help="evaluate the failed designs again")
+
+
+def run(args: argparse.Namespace) -> Output:
+    from hopt.study.study import load_study
+
+    started = time.perf_counter()
+    study = load_study(args.study, overrides(args))  # first, so that a slip in it is answered at once
+
+    from hopt.cli.closing import closing_data, closing_notes, closing_text
+    from hopt.running import REPORT, run_study
+
+    results, tally = run_study(
+        study, args.out, args.workers, args.address, retry_failed=args.retry_failed, progress=True
+    )
+    seconds = time.perf_counter() - started
+    counts = {name: getattr(tally, name) for name in ("evaluated", "dispatched", "cached", "failed")}
+    data = {**closing_data(results), **counts, "seconds": seconds, "out": str(results.folder)}
+    priced = tally.evaluated - tally.dispatched
+    work = f"{tally.evaluated:,} evaluated" + (f" ({priced:,} from stored schedules)" if priced else "")
+    footer = (
+        f"{work}, {tally.cached:,} cached, {tally.failed:,} failed, in {seconds:.1f} s.\n"
+        f"Results are in {args.out}; open {args.out / REPORT}."
+    )
+    return Output(data, f"{closing_text(results)}\n\n{footer}", closing_notes(results))

@@ -1,0 +1,279 @@
+"""A run's results, read from its folder. Reading computes nothing and changes nothing."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hopt.errors import EvaluationError, InputError
+from hopt.results import folder as layout
+from hopt.results.folder import CaseRecord, RunRecord
+from hopt.results.journal import METRIC_PREFIX, read_journal
+from hopt.results.ranking import pareto
+from hopt.results.schedules import DamagedError, unpack
+from hopt.results.tables import DETAILS_SCHEMA, ROWS_SCHEMA, VERIFY
+from hopt.study.metrics import METRICS, Metrics
+from hopt.study.study import Study, load_study
+
+
+@dataclass(frozen=True, eq=False)
+class StoredEvaluation:
+    """One row of the results, with the attributes of what `hopt.evaluate` returns, and its case."""
+
+    design: dict[str, Any]
+    metrics: Metrics
+    seconds: float | None
+    case: str
+    _folder: Path = field(repr=False)
+    _row: Mapping[str, Any] = field(repr=False)
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """The year's operation, a row an hour."""
+        site = _hours(layout.site_path(self._folder, self._row["site"]))
+        plant = _hours(layout.schedule_path(self._folder, self._row["schedule"]))
+        price = np.where(plant["net_mw"] < 0, site.pop("purchase_price"), site.pop("price"))
+        return pd.DataFrame({"time": site.pop("time"), "price": price, **plant, **site})
+
+    @cached_property
+    def cash_flow(self) -> pd.DataFrame:
+        """The project's finances, a row a year."""
+        return pd.DataFrame(self._details.get("cash_flow"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Assumptions made on the way, and the reason for each undefined metric."""
+        return tuple(self._details.get("notes", ()))
+
+    def _repr_html_(self) -> str:
+        from hopt.analysis.display import evaluation_html
+
+        return evaluation_html(self)
+
+    @cached_property
+    def _details(self) -> dict[str, Any]:
+        found = read_journal(self._folder / "metrics", DETAILS_SCHEMA, only=("key", self._row["key"]))
+        details: dict[str, Any] = json.loads(([None, *found["details"].to_pylist()])[-1] or "{}")
+        return details
+
+
+class Results:
+    """A run as it stood when it was opened, or one case of it.
+
+    Where cases differ, `objective`, `settings` and `study` are those of the first.
+
+    Attributes:
+        folder: Where the results are stored.
+    """
+
+    def __init__(self, folder: Path, run: RunRecord, rows: pd.DataFrame, *, one_case: bool = False) -> None:
+        self.folder = folder
+        self._run = run
+        self._rows = rows
+        self._has_cases = not one_case and any(case.name for case in run.cases)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per evaluation, in the order of the search: dotted keys, metrics, phase, status..."""
+        rows = self._rows
+        metrics = rows.filter(like=METRIC_PREFIX).rename(
+            columns=lambda name: name.removeprefix(METRIC_PREFIX)
+        )
+        parts = [
+            rows[["case"] if any(case.name for case in self._run.cases) else []],
+            pd.DataFrame(self._designs(rows), index=rows.index),
+            pd.DataFrame(_parse(rows["labels"]), index=rows.index).filter(regex="^[^_]"),
+            metrics.reindex(columns=list(dict.fromkeys([*METRICS, *metrics]))),
+            rows[["phase"]].assign(status=np.where(rows["error"].isna(), "ok", "failed")),
+            rows[["error", "seconds"]],
+        ]
+        return pd.concat(parts, axis="columns")
+
+    @cached_property
+    def ranked(self) -> pd.DataFrame:
+        """The rows of `table` that meet the constraints, best first, from cases with this `objective`."""
+        return self.table.loc[self._ranking]
+
+    @cached_property
+    def best(self) -> StoredEvaluation | None:
+        """The first of `ranked`, or None if no design qualifies."""
+        return self.evaluation(self._ranking[0]) if len(self._ranking) else None
+
+    @cached_property
+    def pareto(self) -> pd.DataFrame:
+        """The rows of `ranked` that no other beats in every one of the study's objectives."""
+        return pareto(self.ranked, self._run.cases[0].objectives)
+
+    def evaluation(self, index: int) -> StoredEvaluation:
+        """The row of `table` with this index, with its hourly table and cash flow."""
+        rows = self._rows.loc[[index]]
+        row = {
+            str(name): None if pd.isna(value) else value for name, value in rows.to_dict("records")[0].items()
+        }
+        metrics = Metrics(**{name: row.get(METRIC_PREFIX + name) for name in METRICS})
+        return StoredEvaluation(
+            self._designs(rows)[0], metrics, row["seconds"], str(row["case"]), self.folder, row
+        )
+
+    @cached_property
+    def cases(self) -> dict[str, "Results"]:
+        """The results of each case, by name. Empty for a study without cases."""
+        if not self._has_cases:
+            return {}
+        rows = dict(iter(self._rows.groupby("case", sort=False)))
+        return {
+            case.name: Results(
+                self.folder,
+                replace(self._run, cases=[case]),
+                rows.get(case.name, self._rows[:0]),
+                one_case=True,
+            )
+            for case in self._run.cases
+        }
+
+    @property
+    def objective(self) -> str | None:
+        """The name of the metric by which designs are ranked."""
+        return self._run.cases[0].objective
+
+    @property
+    def variables(self) -> dict[str, tuple[float, float]]:
+        """The bounds of each design variable, over all cases."""
+        bounds: dict[str, tuple[float, float]] = {}
+        for case in self._run.cases:
+            for key, (low, high) in case.variables.items():
+                least, most = bounds.get(key, (low, high))
+                bounds[key] = min(low, least), max(high, most)
+        return bounds
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The study as it ran, with every default filled in."""
+        return self._run.cases[0].settings
+
+    @property
+    def study(self) -> Study:
+        """`settings` as a study, to evaluate or run again."""
+        return load_study(self.settings)
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """When and with which versions the run was made, how it ended, and each case's input data."""
+        run = self._run
+        inputs = {case.name: case.inputs for case in run.cases}
+        return {
+            "started": run.started,
+            "ended": run.ended,
+            "state": run.state,
+            "versions": run.versions,
+            "inputs": inputs,
+        }
+
+    @cached_property
+    def verification(self) -> pd.DataFrame | None:
+        """The best designs under the fast simulation and under SAM; None without `search.verify`."""
+        pairs = []
+        for case in self._run.cases:
+            part = self.cases.get(case.name, self)
+            pairs += [
+                ({"case": case.name} if self._has_cases else {}) | pair for pair in part._verified(case)
+            ]
+        return pd.DataFrame(pairs) if pairs else None
+
+    def __repr__(self) -> str:
+        failed = int(self._rows["error"].notna().sum())
+        cases = f" in {len(self._run.cases)} cases" if self._has_cases else ""
+        return f"<Results {self.folder}: {len(self._rows)} evaluations{cases}, {failed} failed>"
+
+    def _repr_html_(self) -> str:
+        from hopt.analysis.display import results_html
+
+        return results_html(self)
+
+    @cached_property
+    def _ranking(self) -> pd.Index:
+        rows = self._rows
+        alike = [case.name for case in self._run.cases if case.objective == self.objective]
+        scores = rows["score"][rows["case"].isin(alike) & (rows["phase"] != VERIFY)].dropna()
+        return scores.sort_values(ascending=False, kind="stable").index
+
+    def _designs(self, rows: pd.DataFrame) -> list[dict[str, Any]]:
+        fixed = {case.name: case.fixed for case in self._run.cases}
+        designs = []
+        for case, design, overrides in zip(
+            rows["case"].tolist(), _parse(rows["design"]), _parse(rows["overrides"]), strict=True
+        ):
+            changed = {key: value for key, value in overrides.items() if key in fixed[case]}
+            designs.append(design | fixed[case] | changed | design)
+        return designs
+
+    def _verified(self, case: CaseRecord) -> list[dict[str, Any]]:
+        # Over several years, a design's last row is its summary.
+        again = self._rows[self._rows["phase"] == VERIFY].drop_duplicates("design", keep="last")
+        first = self._rows.loc[self._ranking].drop_duplicates("design")
+        both = first.merge(again, on="design", suffixes=("_fast", "_sam"))
+        sam_ranks = both["score_sam"].rank(ascending=False, method="first")
+        metrics = [name for name in dict.fromkeys([case.objective, "annual_energy_mwh", "revenue"]) if name]
+        return [
+            json.loads(row["design"])
+            | {
+                f"{name}_{way}": row.get(f"{METRIC_PREFIX}{name}_{way}")
+                for name in metrics
+                for way in ("fast", "sam")
+            }
+            | {"rank_fast": rank, "rank_sam": sam_rank, "error": row["error_sam"]}
+            for rank, (row, sam_rank) in enumerate(
+                zip(both.to_dict("records"), sam_ranks, strict=True), start=1
+            )
+        ]
+
+
+def open_results(folder: str | PathLike[str]) -> Results:
+    """Open the study that was last run in `folder`, even while it runs.
+
+    Raises:
+        InputError: if the folder holds no results that this version can read.
+    """
+    folder = Path(folder).expanduser().absolute()
+    return load_run(folder, last_run(folder))
+
+
+def last_run(folder: Path) -> RunRecord:
+    """The run that was started last. A sensitivity study that borrows the cache does not hide it."""
+    layout.check_readable(folder)
+    runs = layout.read_runs(folder)
+    if not runs:
+        raise InputError(f"{folder} holds no readable run. Start or resume one with hopt run --out {folder}.")
+    return max(runs, key=lambda run: (run.kind == "run", run.started))
+
+
+def load_run(folder: Path, run: RunRecord) -> Results:
+    return Results(folder, run, read_rows(folder, run))
+
+
+def read_rows(folder: Path, run: RunRecord) -> pd.DataFrame:
+    """Each of the run's rows once, by case and in the order in which they were asked for."""
+    rows: pd.DataFrame = read_journal(layout.run_folder(folder, run.id), ROWS_SCHEMA).to_pandas()
+    rows = rows[~rows["id"].duplicated(keep="last") & ~rows["id"].isin(run.dropped)]
+    places = {case.name: place for place, case in enumerate(run.cases)}
+    return rows.iloc[np.lexsort((rows["order"], rows["case"].map(places)))].reset_index(drop=True)
+
+
+def _parse(column: "pd.Series[str]") -> list[dict[str, Any]]:
+    parsed: list[dict[str, Any]] = json.loads(f"[{','.join(column.tolist())}]")
+    return parsed
+
+
+def _hours(path: Path) -> dict[str, Any]:
+    try:
+        return unpack(path.read_bytes())[0]
+    except (FileNotFoundError, DamagedError):
+        raise EvaluationError(
+            f"{path} is missing or damaged, so the hours are not at hand. hopt.evaluate computes them."
+        ) from None

@@ -1,0 +1,66 @@
+"""How far a run has come, by case."""
+
+import platform
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from hopt.results.folder import RunRecord
+from hopt.results.results import Results, StoredEvaluation, last_run, read_rows
+
+
+class CaseStatus(NamedTuple):
+    """A case's designs: done, failed, and still to come as far as its plan says."""
+
+    case: str
+    done: int
+    failed: int
+    pending: int
+    objective: str | None
+    variables: list[str]
+    best: StoredEvaluation | None
+
+
+class Status(NamedTuple):
+    """`state` is running, finished, interrupted, failed or killed."""
+
+    state: str
+    host: str
+    last_result: datetime | None
+    best: StoredEvaluation | None
+    cases: list[CaseStatus]
+
+
+def read_status(folder: str | PathLike[str]) -> Status:
+    """The status of the study that was last run in `folder`."""
+    folder = Path(folder).expanduser().absolute()
+    run = last_run(folder)
+    rows = read_rows(folder, run)
+    results = Results(folder, run, rows)
+    designs = rows[~rows["summary"]]
+    tried, failed = designs.groupby("case").size(), designs.groupby("case")["error"].count()
+    cases = []
+    for case in run.cases:
+        count, failures = int(tried.get(case.name, 0)), int(failed.get(case.name, 0))
+        pending = 0 if run.state == "finished" else max(case.planned - count, 0)
+        best = results.cases.get(case.name, results).best
+        cases.append(
+            CaseStatus(
+                case.name, count - failures, failures, pending, case.objective, list(case.variables), best
+            )
+        )
+    last = datetime.fromtimestamp(rows["written"].max(), UTC) if len(rows) else None
+    return Status("killed" if _was_killed(run) else run.state, run.host, last, results.best, cases)
+
+
+def _was_killed(run: RunRecord) -> bool:
+    """Only the driver's own machine can tell."""
+    if run.state != "running" or run.host != platform.node():
+        return False
+    try:
+        return bool(psutil.Process(run.process).status() == psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)

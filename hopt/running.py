@@ -1,0 +1,75 @@
+"""A whole study: check it, search each of its cases, and write the report."""
+
+import logging
+from os import PathLike
+from pathlib import Path
+
+from hopt.errors import InputError
+from hopt.results.folder import read_runs
+from hopt.results.results import Results, load_run
+from hopt.search.driver import run_searches
+from hopt.search.plan import plan_cases
+from hopt.search.progress import Tally
+from hopt.study.loading import Source
+from hopt.study.study import Study, load_study
+
+log = logging.getLogger(__name__)
+
+REPORT = "report.html"
+
+
+def run(
+    study: Study | Source,
+    out: str | PathLike[str] = "results",
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+    retry_failed: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Sample the study's designs, then optimize. Run it again to resume or extend it.
+
+    Args:
+        study: A study, or what `load_study` takes.
+        out: The folder of the results and their cache.
+        workers: How many designs to evaluate at once; by default, one on every core. 1 needs no Ray.
+        address: The head of a running Ray cluster, as ``HOST:PORT`` or ``auto``.
+        retry_failed: Evaluate again the designs that are stored as failed.
+        progress: Show a progress bar on stderr.
+
+    Raises:
+        InputError: before any work, with every problem in the study and its files.
+        EvaluationError: if every design fails, or the workers cannot be used.
+    """
+    study = study if isinstance(study, Study) else load_study(study)
+    return run_study(study, Path(out), workers, address, retry_failed=retry_failed, progress=progress)[0]
+
+
+def run_study(
+    study: Study, out: Path, workers: int | None, address: str | None, *, retry_failed: bool, progress: bool
+) -> tuple[Results, Tally]:
+    """As `run`, with the count of what this start of it did."""
+    searches, case_values = plan_cases(study)
+    tally = run_searches(
+        searches,
+        out,
+        workers=workers,
+        address=address,
+        retry_failed=retry_failed,
+        progress=progress,
+        case_values=case_values,
+    )
+    folder = out.expanduser().absolute()
+    results = load_run(folder, next(each for each in read_runs(folder) if each.id == tally.run_id))
+    _report(results)
+    return results, tally
+
+
+def _report(results: Results) -> None:
+    # Imported here, since matplotlib would hold up the start of the work by a second.
+    from hopt.analysis.report import write_report
+
+    try:
+        write_report(results, results.folder / REPORT)
+    except InputError as error:
+        log.warning("The results are saved, but not the report. %s", error)

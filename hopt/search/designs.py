@@ -1,0 +1,147 @@
+"""From a request to the work that it stands for: its settings, its site, its cache keys, its task."""
+
+import json
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
+
+from hopt import evaluation
+from hopt.cache import digest
+from hopt.dispatch.schedule import Schedule
+from hopt.evaluation import Appraisal, Prepared
+from hopt.inputs import load_site
+from hopt.inputs.site import Site
+from hopt.plant.build import resource_key
+from hopt.results.schedules import pack_schedule, unpack_schedule
+from hopt.results.store import Answer, pack_details
+from hopt.search.tasks import Shared, Task, describe
+from hopt.study.settings import Settings
+from hopt.study.study import Study
+
+SITES_KEPT = 256
+
+Kept = TypeVar("Kept")
+
+
+class Steps(NamedTuple):
+    """The evaluation. Tests and benchmarks of the driver put in a trivial one."""
+
+    prepare: Callable[[Settings, Site], Prepared] = evaluation.prepare
+    warm_up: Callable[[Settings, Prepared], None] = evaluation.warm_up
+    dispatch: Callable[[Settings, Prepared], Schedule] = evaluation.dispatch
+    appraise: Callable[[Settings, Prepared, Schedule], Appraisal] = evaluation.appraise
+
+
+class Ground(NamedTuple):
+    """What many designs have in common, and each worker is sent once."""
+
+    steps: Steps
+    prepared: Prepared
+    site_key: str
+
+
+class Design(NamedTuple):
+    """One design, ready to be looked up or evaluated."""
+
+    settings: Settings
+    shared: Shared
+    schedule_key: str
+    metrics_key: str
+
+    @property
+    def ground(self) -> Ground:
+        ground: Ground = self.shared.value
+        return ground
+
+    def task(self, stored_schedule: bytes | None) -> Task:
+        args = (self.shared, self.settings, stored_schedule)
+        return Task(compute, args, self.settings.search.time_limit_s, setup=warm_up)
+
+
+class Computed(NamedTuple):
+    """A worker's reply. A schedule comes back even if it could not be priced."""
+
+    answer: Answer
+    details: str | None = None
+    schedule: bytes | None = None
+
+
+class Designs:
+    """Makes designs, reading each site and preparing its sun once."""
+
+    def __init__(self, steps: Steps) -> None:
+        self._steps = steps
+        self._sites: dict[Any, Site] = {}
+        self._grounds: dict[Any, Shared] = {}
+
+    def site(self, settings: Settings) -> Site:
+        """Read the site's files, the first time."""
+        return _kept(self._sites, settings.site.model_dump_json(), lambda: load_site(settings.site))
+
+    def make(self, settings: Settings) -> Design:
+        key = settings.site.model_dump_json(), resource_key(settings.plant)
+        shared = _kept(self._grounds, key, lambda: self._prepare(settings))
+        prepared = shared.value.prepared
+        keys = evaluation.schedule_key(settings, prepared), evaluation.metrics_key(settings, prepared)
+        return Design(settings, shared, *keys)
+
+    def _prepare(self, settings: Settings) -> Shared:
+        prepared = self._steps.prepare(settings, self.site(settings))
+        return Shared(Ground(self._steps, prepared, digest(prepared.dispatch_digest, prepared.site.time)))
+
+
+def settings_of(study: Study, overrides: Mapping[str, Any], design: Mapping[str, Any]) -> Settings:
+    """The study with `overrides`, then `design`, put in."""
+    first = {key: value for key, value in overrides.items() if key not in design}
+    return study.with_values({**first, **design}).settings
+
+
+def as_json(values: Mapping[str, Any]) -> str:
+    """The stored form of a request's design, overrides or labels."""
+    return _ENCODER.encode(dict(values)) if values else "{}"
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if getattr(value, "ndim", None) == 0 else f"in-memory {type(value).__name__}"
+
+
+_ENCODER = json.JSONEncoder(default=_plain)
+
+
+def _kept(kept: dict[Any, Kept], key: Any, make: Callable[[], Kept]) -> Kept:
+    """A study of a site's key has as many sites as designs, so only those used last are kept."""
+    kept[key] = kept.pop(key) if key in kept else make()
+    if len(kept) > SITES_KEPT:
+        del kept[next(iter(kept))]
+    return kept[key]
+
+
+_warm: set[Any] = set()
+
+
+def warm_up(ground: Ground, settings: Settings, stored_schedule: bytes | None = None) -> None:
+    """Load or compile the kernels, once in a process, if there is something to dispatch."""
+    if stored_schedule is None and ground.steps.warm_up not in _warm:
+        ground.steps.warm_up(settings, ground.prepared)
+        _warm.add(ground.steps.warm_up)
+
+
+def compute(ground: Ground, settings: Settings, stored_schedule: bytes | None) -> Computed:
+    """On a worker: dispatch the year, unless it is given, and price it."""
+    started = time.perf_counter()
+    steps, prepared, _ = ground
+    packed = None
+    try:
+        if stored_schedule is None:
+            schedule = steps.dispatch(settings, prepared)
+            packed = pack_schedule(schedule)
+        else:
+            schedule = unpack_schedule(stored_schedule)
+        appraisal = steps.appraise(settings, prepared, schedule)
+    except Exception as error:
+        return Computed(Answer({}, describe(error), time.perf_counter() - started), None, packed)
+    metrics = {
+        name: None if value is None else float(value) for name, value in vars(appraisal.metrics).items()
+    }
+    answer = Answer(metrics, None, time.perf_counter() - started)
+    return Computed(answer, pack_details(appraisal.notes, appraisal.cash_flow), packed)

@@ -1,0 +1,263 @@
+"""The driver: it takes turns among searches, answers from the cache, and keeps the workers fed."""
+
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from hopt.errors import EvaluationError, InputError
+from hopt.results.folder import create
+from hopt.results.store import Answer, Row, Store
+from hopt.results.tables import VERIFY
+from hopt.search.designs import Computed, Design, Designs, Steps, as_json, settings_of, warm_up
+from hopt.search.lane import Lane
+from hopt.search.past import past_requests
+from hopt.search.progress import Progress, Tally
+from hopt.search.record import describe_run
+from hopt.search.signals import uninterrupted
+from hopt.search.strategy import Call, Outcome, Request, Search
+from hopt.search.tasks import Failure, Pool, Task
+from hopt.search.workers import check_workers, open_pool
+
+log = logging.getLogger(__name__)
+
+TURNS_BETWEEN_COLLECTIONS = 200
+RETRY_ADVICE = "Mend the cause; if it lay outside the study, run again with --retry-failed."
+
+
+class _Item(NamedTuple):
+    """An item of a lane's batch."""
+
+    lane: Lane
+    position: int
+    content: Any
+
+
+def run_searches(
+    searches: Sequence[Search],
+    out: str | PathLike[str],
+    *,
+    kind: str = "run",
+    workers: int | None = None,
+    address: str | None = None,
+    retry_failed: bool = False,
+    progress: bool = True,
+    case_values: Mapping[str, Mapping[str, Any]] | None = None,
+    steps: Steps | None = None,
+) -> Tally:
+    """Run the searches to their ends as one job, storing what they ask for in the folder `out`.
+
+    Args:
+        case_values: By case, the dotted keys that set it apart, for columns of the results table.
+
+    Raises:
+        EvaluationError: if every design failed.
+    """
+    started = time.perf_counter()
+    folder = Path(out).expanduser().absolute()
+    check_workers(workers, address)
+    create(folder)
+    designs = Designs(steps or Steps())
+    run = describe_run(searches, kind, designs, case_values or {})
+    store = Store(folder, run)
+    if retry_failed:
+        store.forget_failures()
+    tally = Tally(run.id)
+    bar = Progress(searches, tally, shown=progress)
+    lanes = [
+        Lane(search, search.strategy(partial(past_requests, store, designs, search))) for search in searches
+    ]
+    try:
+        with open_pool(workers, address) as pool:
+            try:
+                _Driver(lanes, pool, store, designs, tally, bar, compiles=address is None).run()
+            finally:
+                bar.close()
+                with uninterrupted():  # before the workers are ended, which takes a moment
+                    store.flush()
+        _report_hopeless(lanes)
+    except BaseException as error:
+        with uninterrupted(), suppress(OSError):
+            store.close("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
+        if isinstance(error, KeyboardInterrupt):
+            log.warning("The finished designs are in %s. Run the same command to resume.", out)
+        raise
+    store.close("finished")
+    tally.returned = {lane.search.case: lane.returned for lane in lanes}
+    tally.seconds = time.perf_counter() - started
+    return tally
+
+
+def _report_hopeless(lanes: Sequence[Lane]) -> None:
+    for lane in lanes:
+        if lane.has_only_failed:
+            lane.give_up()
+    reasons = [
+        f"Case {lane.search.case}: {lane.hopeless}" if lane.search.case else str(lane.hopeless)
+        for lane in lanes
+        if lane.hopeless
+    ]
+    if len(reasons) == len(lanes):
+        raise EvaluationError("\n".join([*reasons, RETRY_ADVICE]))
+    for reason in reasons:
+        log.warning("%s\n%s", reason, RETRY_ADVICE)
+
+
+class _Driver:
+    def __init__(
+        self,
+        lanes: Sequence[Lane],
+        pool: Pool,
+        store: Store,
+        designs: Designs,
+        tally: Tally,
+        bar: Progress,
+        *,
+        compiles: bool,
+    ) -> None:
+        self._lanes = deque(lanes)
+        self._pool, self._store, self._designs, self._tally, self._bar = pool, store, designs, tally, bar
+        self._compiles = compiles
+        self._has_used_pool = False
+        # By the key of each schedule or pricing in the pool: the other designs that need the same.
+        self._waiting: dict[str, list[tuple[_Item, Design]]] = {}
+        self._released: deque[tuple[_Item, Design]] = deque()
+
+    def run(self) -> None:
+        while self._lanes:
+            has_more = self._feed()
+            for tag, result in self._pool.collect(0.0 if has_more else 0.25):
+                self._receive(*tag, result)
+            self._store.flush(if_due=True)
+            self._bar.draw()
+
+    def _feed(self) -> bool:
+        """Give each search its turn until the pool is full. Return whether more can be done at once."""
+        idle = 0
+        for _ in range(TURNS_BETWEEN_COLLECTIONS + len(self._lanes)):
+            if self._pool.room <= 0:
+                return False
+            if self._released:
+                self._evaluate(*self._released.popleft())
+            elif idle >= len(self._lanes):
+                return not self._lanes
+            else:
+                idle = 0 if self._take_turn() else idle + 1
+        return True
+
+    def _take_turn(self) -> bool:
+        lane = self._lanes[0]
+        if not lane.active:
+            self._lanes.popleft()
+            return True
+        self._lanes.rotate(-1)
+        if lane.is_due:
+            lane.advance()
+            return True
+        position = lane.take()
+        if position is None:
+            return False
+        item = _Item(lane, position, lane.batch[position])
+        if isinstance(item.content, Call):
+            self._call(item)
+        else:
+            self._look_up(item)
+        return True
+
+    def _call(self, item: _Item) -> None:
+        call: Call = item.content
+        is_alone = len(self._lanes) == 1 and len(item.lane.batch) == 1
+        if is_alone or not self._has_used_pool:
+            self._store.flush()
+            item.lane.answer(item.position, _on_one_thread(call))
+        else:
+            self._pool.submit((item, None, False), Task(_on_one_thread, (call,)))
+
+    def _look_up(self, item: _Item) -> None:
+        given = item.content if isinstance(item.content, Outcome) else None
+        request: Request = given.request if given else item.content
+        try:
+            settings = settings_of(item.lane.search.study, request.overrides, request.design)
+        except InputError as error:
+            self._finish(item, None, Answer({}, str(error)), is_new=True)
+            return
+        self._designs.site(settings)  # a file that cannot be read is no failure of one design
+        try:
+            design = self._designs.make(settings)
+        except (InputError, EvaluationError) as error:
+            self._finish(item, None, Answer({}, str(error)), is_new=True)
+            return
+        self._store.add_site(design.ground.site_key, design.ground.prepared.site)
+        if given:
+            self._finish(item, design, Answer(given.metrics, given.error), is_new=False)
+        else:
+            self._evaluate(item, design)
+
+    def _evaluate(self, item: _Item, design: Design) -> None:
+        if answer := self._store.answer(design.metrics_key):
+            self._finish(item, design, answer, is_new=False)
+        elif busy := self._waiting.keys() & {design.schedule_key, design.metrics_key}:
+            self._waiting[busy.pop()].append((item, design))
+        elif item.lane.active:
+            schedule = self._store.schedule(design.schedule_key)
+            if self._compiles:  # here first, or every worker would compile the same kernels at once
+                warm_up(design.ground, design.settings, schedule)
+            self._waiting[design.schedule_key if schedule is None else design.metrics_key] = []
+            self._has_used_pool = True
+            self._pool.submit((item, design, schedule is None), design.task(schedule))
+
+    def _receive(self, item: _Item, design: Design | None, dispatched: bool, result: Any) -> None:
+        if design is None:
+            if isinstance(result, Failure):
+                raise EvaluationError(f"The search itself failed: {result.reason}")
+            item.lane.answer(item.position, result)
+            return
+        computed = Computed(Answer({}, result.reason)) if isinstance(result, Failure) else result
+        if computed.schedule is not None:
+            self._store.add_schedule(design.schedule_key, computed.schedule)
+        self._store.add_answer(design.metrics_key, computed.answer, computed.details)
+        self._tally.dispatched += dispatched
+        self._finish(item, design, computed.answer, is_new=True)
+        waiting = self._waiting.pop(design.schedule_key if dispatched else design.metrics_key)
+        if dispatched and computed.schedule is None:  # what stopped one would stop the others
+            for _, other in waiting:
+                self._store.add_answer(other.metrics_key, computed.answer, None)
+        self._released.extend(waiting)
+
+    def _finish(self, item: _Item, design: Design | None, answer: Answer, *, is_new: bool) -> None:
+        lane, search = item.lane, item.lane.search
+        is_summary = isinstance(item.content, Outcome)
+        request: Request = item.content.request if is_summary else item.content
+        outcome = Outcome(request, answer.metrics, answer.error)
+        row_id, order, is_repeat = lane.places[item.position]
+        score = None if answer.error is not None else search.score(outcome)
+        score = None if score is None or math.isnan(score) else float(score)
+        if not is_repeat:
+            texts = as_json(request.design), as_json(request.overrides), as_json(request.labels)
+            keys = (
+                (design.metrics_key, design.schedule_key, design.ground.site_key) if design else ("", "", "")
+            )
+            self._store.add_row(
+                Row(row_id, search.case, order, request.phase, *texts, is_summary, *keys), answer, score
+            )
+            if score is not None and request.phase != VERIFY:
+                self._bar.consider(search, outcome, score)
+            if not is_summary:
+                self._tally.evaluated += is_new
+                self._tally.cached += not is_new
+                self._tally.failed += answer.error is not None
+        lane.answer(item.position, outcome)
+
+
+def _on_one_thread(call: Call) -> Any:
+    """Sums in another order could change a choice, so a call has one thread wherever it runs."""
+    with threadpool_limits(1):
+        return call.function(*call.args)

@@ -1,0 +1,42 @@
+"""What a results folder already knows about a search's problem, for its warm start."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from hopt.errors import InputError
+from hopt.results.store import Row, Store
+from hopt.results.tables import VERIFY
+from hopt.search.designs import Designs, settings_of
+from hopt.search.strategy import Request, Search
+
+
+def past_requests(
+    store: Store, designs: Designs, search: Search, overrides: Mapping[str, Any]
+) -> list[Request]:
+    """See `hopt.search.strategy.Past`."""
+    variables = search.study.with_values(overrides).variables.keys()
+
+    def is_same_problem(row: Row, design: dict[str, Any]) -> bool:
+        try:
+            return designs.make(settings_of(search.study, overrides, design)).schedule_key == row.schedule
+        except InputError:
+            return False
+
+    found: dict[tuple[str, str, str], Request] = {}
+    for rows in store.earlier_rows(search.case):
+        # Rows that differ only in their design stand or fall together, so one of them is tested.
+        verdicts: dict[tuple[str, str], bool] = {}
+        for row in rows:
+            identity = row.design, row.phase, row.labels
+            if row.summary or row.phase == VERIFY or not row.schedule or identity in found:
+                continue
+            design = json.loads(row.design)
+            if design.keys() != variables:
+                continue
+            group = row.overrides, "" if any(key.startswith("site.") for key in design) else row.site
+            if group not in verdicts:
+                verdicts[group] = is_same_problem(row, design)
+            if verdicts[group]:
+                found[identity] = Request(design, row.phase, json.loads(row.labels), overrides)
+    return list(found.values())

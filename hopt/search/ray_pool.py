@@ -1,0 +1,287 @@
+"""A pool of Ray workers. No other module imports Ray."""
+
+from __future__ import annotations
+
+import logging
+import os
+import pickle
+import socket
+import tempfile
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+import hopt
+from hopt.errors import EvaluationError, InputError
+from hopt.search.signals import uninterrupted
+from hopt.search.tasks import GRACE_S, Failure, Shared, Task, overrun, perform
+
+logger = logging.getLogger(__name__)
+
+LOOPBACK_ENVIRONMENT = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on every platform: listen on loopback only
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    # Even with usage statistics off, Ray's head asks the cloud metadata addresses which cloud it
+    # is on. A proxy that is not there keeps the question on this machine.
+    **dict.fromkeys(("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"), "http://127.0.0.1:9"),
+    **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost"),
+}
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+MOST_CRASHES = 4
+"""A task that has seen this many workers die is taken to be what kills them."""
+MOST_LOST_NODES = 20
+LEAST_DEMAND = 32
+"""Tasks to queue on a cluster however small, since its autoscaler grows it by the queue."""
+SHARED_PER_WORKER = 32
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name in values:
+            if name in before:
+                os.environ[name] = before[name]
+            else:
+                os.environ.pop(name, None)
+
+
+with _environment(LOOPBACK_ENVIRONMENT):
+    import ray
+    from ray import cloudpickle, exceptions
+    from ray._private import ray_constants
+
+
+@dataclass
+class _Attempt:
+    """A task on its way, and what has happened to it so far."""
+
+    tag: Any
+    task: Task
+    submitted: float = 0.0
+    crashes: int = 0
+    overruns: int = 0
+    lost_nodes: int = 0
+
+
+class RayPool:
+    """Runs tasks on a private local Ray, or on the cluster at `address`.
+
+    If the caller has already connected to Ray, that connection is used and left open.
+    """
+
+    def __init__(self, workers: int | None, address: str | None) -> None:
+        self._workers, self._address = workers, address
+        self._owns_connection = not ray.is_initialized()
+        self._running: dict[Any, _Attempt] = {}
+        self._stored: WeakKeyDictionary[Shared, tuple[str, Any]] = WeakKeyDictionary()
+        self._cores = 0
+        self._counted = self._last_busy = time.monotonic()
+
+    def start(self) -> None:
+        """Start or join Ray."""
+        if self._owns_connection and self._address is None:
+            with uninterrupted():
+                _start_local(self._workers)
+        elif self._owns_connection and self._address is not None:
+            _join(self._address)
+        if self._owns_connection:
+            # Or Ray prints a paragraph on stdout for each worker that dies, which is dealt with here.
+            vars(ray._private.worker)["_worker_logs_enabled"] = False
+        # Retries are counted here, where the kind of each failure is known.
+        self._remote = ray.remote(num_cpus=1, max_retries=0)(_entry_point())
+        self._count_cores()
+
+    @property
+    def room(self) -> int:
+        """Each core has a task waiting behind the one it runs, so none waits for the driver."""
+        if self._owns_connection and self._address is None:
+            return 3 * self._cores - len(self._running)
+        return (self._workers or max(2 * self._cores, LEAST_DEMAND)) - len(self._running)
+
+    def submit(self, tag: Any, task: Task) -> None:
+        """Queue a task."""
+        self._send(_Attempt(tag, task))
+
+    def collect(self, timeout_s: float) -> list[tuple[Any, Any]]:
+        """Return the tasks that have ended, and send again those whose worker died."""
+        if time.monotonic() - self._counted > 2.0:
+            self._count_cores()
+        references = list(self._running)
+        if not references or not ray.wait(references, timeout=timeout_s)[0]:
+            return []
+        ended = []
+        for reference in ray.wait(references, num_returns=len(references), timeout=0)[0]:
+            attempt = self._running.pop(reference)
+            try:
+                reply = ray.get(reference)
+            except exceptions.RayError as error:
+                if failure := _judge(attempt, error):
+                    ended.append((attempt.tag, failure))
+                else:
+                    self._send(attempt)
+                continue
+            if isinstance(reply, str):
+                raise EvaluationError(reply)
+            ended.append((attempt.tag, pickle.loads(reply)))
+        return ended
+
+    def close(self) -> None:
+        """End a local Ray's processes. A cluster drops a job's tasks when the job leaves."""
+        with uninterrupted():
+            if self._owns_connection:
+                self._running.clear()
+                self._stored.clear()
+                ray.shutdown(wait_for_processes=True)
+                vars(ray._private.worker)["_worker_logs_enabled"] = True
+            else:
+                for reference in self._running:
+                    ray.cancel(reference, force=True)
+
+    def _send(self, attempt: _Attempt) -> None:
+        task = attempt.task
+        stored = {i: self._store(arg) for i, arg in enumerate(task.args) if isinstance(arg, Shared)}
+        args = tuple(None if i in stored else arg for i, arg in enumerate(task.args))
+        names = {i: name for i, (name, _) in stored.items()}
+        payload = cloudpickle.dumps((replace(task, args=args), names))
+        attempt.submitted = time.monotonic()
+        references = [reference for _, reference in stored.values()]
+        self._running[self._remote.remote(hopt.__version__, payload, *references)] = attempt
+
+    def _store(self, shared: Shared) -> tuple[str, Any]:
+        if shared not in self._stored:
+            # As an array, which a worker that has unpacked it before can pass over without a copy.
+            packed = np.frombuffer(cloudpickle.dumps(shared.value), dtype=np.uint8)
+            self._stored[shared] = uuid.uuid4().hex, ray.put(packed)
+        return self._stored[shared]
+
+    def _count_cores(self) -> None:
+        self._cores = int(ray.cluster_resources().get("CPU", 0))
+        self._counted = time.monotonic()
+        if self._cores:
+            self._last_busy = self._counted
+        elif self._counted - self._last_busy > 60:
+            logger.warning("The Ray cluster has no CPUs. Waiting for a node to join.")
+            self._last_busy = self._counted
+
+
+def _judge(attempt: _Attempt, error: Exception) -> Failure | None:
+    """Count a lost attempt, and return the task's failure if it is not to be tried again."""
+    if isinstance(error, exceptions.RayTaskError | exceptions.LocalRayletDiedError):
+        raise EvaluationError(f"Ray could not run a task: {error}") from error
+    limit = attempt.task.time_limit_s
+    if isinstance(error, exceptions.NodeDiedError | exceptions.ObjectLostError):
+        attempt.lost_nodes += 1
+    else:
+        attempt.crashes += 1
+        # A worker that ends itself cannot say why, and the clock includes time in the queue:
+        # so it takes two late deaths to make an overrun.
+        if limit is not None and time.monotonic() - attempt.submitted >= limit + GRACE_S:
+            attempt.overruns += 1
+            if attempt.overruns == 2:
+                return overrun(limit)
+    if attempt.lost_nodes == MOST_LOST_NODES:
+        return Failure(f"its node was lost {MOST_LOST_NODES} times")
+    if attempt.crashes == MOST_CRASHES:
+        out_of_memory = isinstance(error, exceptions.OutOfMemoryError)
+        cause = "ran out of memory" if out_of_memory else "crashed or was killed"
+        return Failure(f"its worker {cause} in each of {MOST_CRASHES} attempts")
+    logger.debug("Trying a task again after %s", type(error).__name__)
+    return None
+
+
+@contextmanager
+def _on_loopback() -> Iterator[None]:
+    """Ray reads two of these switches on import, which the caller may have done before hopt."""
+    names = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
+    before = {name: getattr(ray_constants, name) for name in names}
+    try:
+        vars(ray_constants).update(dict.fromkeys(names, False))
+        with _environment(LOOPBACK_ENVIRONMENT | ONE_THREAD):
+            yield
+    finally:
+        vars(ray_constants).update(before)
+
+
+def _start_local(workers: int | None) -> None:
+    # Ray's sockets lie in the temporary folder, and a socket's path has room for about 100 bytes.
+    too_long = len(tempfile.gettempdir()) > 30 and "RAY_TMPDIR" not in os.environ
+    try:
+        with _on_loopback(), _environment({"RAY_TMPDIR": "/tmp"} if too_long else {}):
+            ray.init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                log_to_driver=False,
+                logging_level=logging.ERROR,
+            )
+    except Exception as error:  # Ray raises plain Exceptions here
+        raise EvaluationError(f"Ray did not start: {error}\nWith one worker, no Ray is needed.") from error
+
+
+def _join(address: str) -> None:
+    remedy = "Check the address with `ray status`, and run hopt on a node of that cluster."
+    try:
+        if address != "auto":  # Ray itself would go on trying for minutes
+            host, _, port = address.rpartition(":")
+            socket.create_connection((host.strip("[]"), int(port)), timeout=10).close()
+        with _on_loopback(), uninterrupted():
+            ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+    except exceptions.AuthenticationError as error:
+        raise InputError(
+            f"The Ray cluster at {address} needs its token. "
+            "Set RAY_AUTH_TOKEN_PATH to the file that holds it."
+        ) from error
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"Cannot join a Ray cluster at {address}: {error}. {remedy}") from error
+
+
+def _entry_point() -> Callable[..., bytes | str]:
+    """Return what workers run. Being nested, it travels as code and so runs where hopt cannot."""
+
+    def hopt_task(version: str, payload: bytes, *shared: Any) -> bytes | str:
+        import importlib
+        import platform
+
+        try:
+            found = f"hopt {importlib.import_module('hopt').__version__}"
+        except (ImportError, AttributeError):
+            found = "no hopt"
+        if found != f"hopt {version}":
+            return (
+                f"The worker on {platform.node()} has {found}, but this is hopt {version}. "
+                "Install the same version on every node, then run again."
+            )
+        reply: bytes = importlib.import_module("hopt.search.ray_pool").serve(payload, shared)
+        return reply
+
+    return hopt_task
+
+
+_unpacked: dict[str, Any] = {}
+
+
+def serve(payload: bytes, shared: tuple[Any, ...]) -> bytes:
+    """On a worker: unpack a task, perform it, and pack its result."""
+    task, names = pickle.loads(payload)
+    args = list(task.args)
+    for (position, name), packed in zip(names.items(), shared, strict=True):
+        if name not in _unpacked:
+            if len(_unpacked) == SHARED_PER_WORKER:
+                del _unpacked[next(iter(_unpacked))]
+            _unpacked[name] = pickle.loads(packed)
+        args[position] = _unpacked[name]
+    reply: bytes = cloudpickle.dumps(perform(replace(task, args=tuple(args)), expendable=True))
+    return reply

@@ -1,0 +1,63 @@
+"""What is stored about a run before it begins: its studies, its input data and the versions."""
+
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from importlib import metadata
+from typing import Any
+
+import hopt
+from hopt.cache import digest
+from hopt.evaluation import design_of
+from hopt.results.folder import CaseRecord, RunRecord
+from hopt.results.store import now
+from hopt.search.designs import Design, Designs
+from hopt.search.strategy import Search
+from hopt.study.tree import with_values
+
+LIBRARIES = "bayesian-optimization highspy nlr-pysam numba numpy pvlib pyomo ray scikit-learn scipy"
+
+
+def describe_run(
+    searches: Sequence[Search], kind: str, designs: Designs, case_values: Mapping[str, Mapping[str, Any]]
+) -> RunRecord:
+    """The record of a run. Its id changes with any setting, input data or model version."""
+    firsts = [designs.make(search.study.settings) for search in searches]
+    cases = [
+        _describe_case(search, first, case_values.get(search.case, {}))
+        for search, first in zip(searches, firsts, strict=True)
+    ]
+    # With another time limit, it is the same run that goes on.
+    studies = [(case.name, with_values(case.settings, {"search.time_limit_s": None})) for case in cases]
+    run_id = digest(kind, studies, [first.metrics_key for first in firsts])[:16]
+    return RunRecord(run_id, kind, cases, now(), now(), platform.node(), os.getpid(), _versions())
+
+
+def _describe_case(search: Search, first: Design, values: Mapping[str, Any]) -> CaseRecord:
+    study, prepared = search.study, first.ground.prepared
+    ranges = {key: bounds._asdict() for key, bounds in study.variables.items()}
+    settings = study.settings.model_dump(mode="json", exclude={"cases"})
+    plain = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
+    return CaseRecord(
+        name=search.case,
+        settings=with_values(settings, ranges),
+        variables={key: list(bounds) for key, bounds in study.variables.items()},
+        fixed={key: value for key, value in (plain | design_of(study.settings)).items() if key not in ranges},
+        objective=search.objective,
+        objectives=list(study.settings.search.objectives),
+        planned=search.planned,
+        inputs={
+            "weather_digest": prepared.site.weather.digest,
+            "site_digest": digest(prepared.dispatch_digest, prepared.finance_digest),
+            "notes": list(prepared.site.notes),
+        },
+    )
+
+
+def _versions() -> dict[str, str]:
+    versions = {"hopt": hopt.__version__, "python": platform.python_version()}
+    for library in LIBRARIES.split():
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return versions
