@@ -6,10 +6,13 @@ Symbols are those of Cox (2022), table E.1.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from hopt.plant.physics import Detail
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -106,6 +109,8 @@ class Plant:
     sizes: dict[str, float]
     """Derived sizes, such as mirror area. They are stored with a schedule so that it can be priced again."""
     notes: tuple[str, ...] = ()
+    detail: "Detail | None" = None
+    """What a simulation needs beyond the dispatch's linear model. `build_plant` gives it."""
 
 
 @dataclass(frozen=True)

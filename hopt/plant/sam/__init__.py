@@ -1,0 +1,1 @@
+"""The bridge to NREL's System Advisor Model. Its native code runs only in child processes."""

@@ -1,0 +1,113 @@
+"""Call functions in a child process, so that a crash or a hang of native code costs one design only."""
+
+import contextlib
+import importlib
+import logging
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from hopt.errors import EvaluationError
+
+log = logging.getLogger(__name__)
+
+_REPORT_EVERY_S = 20
+
+
+class Child:
+    """A Python process that serves calls until it is closed.
+
+    `multiprocessing` would not do: forking a threaded worker is unsafe, and spawning runs the user's script
+    again. The pickles pass only through the pipes between these two processes.
+    """
+
+    def __init__(self, task: str) -> None:
+        self._task = task
+        self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the child)
+        self._reader = ThreadPoolExecutor(1)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._messages,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+        )
+
+    @property
+    def pid(self) -> int:
+        """The child's process id."""
+        return self._process.pid
+
+    def call(self, function: str, *arguments: Any, limit_s: float) -> Any:
+        """The result of ``module:function``, which the calling process need not import."""
+        reply = self._reader.submit(self._exchange, (function, arguments))
+        started = time.monotonic()
+        while True:
+            try:
+                succeeded, result = reply.result(min(_REPORT_EVERY_S, limit_s))
+                break
+            except TimeoutError:
+                waited = time.monotonic() - started
+                if waited >= limit_s:
+                    self._process.kill()
+                    raise EvaluationError(f"{self._task}: no answer after {waited:.0f} s.") from None
+                log.info("%s: %.0f s so far", self._task, waited)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                raise EvaluationError(f"{self._task}: {self._cause_of_death()}") from None
+        if not succeeded:
+            raise EvaluationError(f"{self._task}: {result}")
+        return result
+
+    def close(self) -> None:
+        """End the process, whatever it is doing."""
+        self._process.kill()
+        self._process.wait()
+        self._reader.shutdown()
+        for stream in (self._process.stdin, self._process.stdout, self._messages):
+            if stream is not None:
+                with contextlib.suppress(BrokenPipeError):
+                    stream.close()
+
+    def _exchange(self, request: tuple[str, tuple[Any, ...]]) -> Any:
+        assert self._process.stdin is not None and self._process.stdout is not None
+        pickle.dump(request, self._process.stdin)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
+
+    def _cause_of_death(self) -> str:
+        status = self._process.wait()
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        self._messages.seek(0)
+        last_words = self._messages.read().decode(errors="replace").strip().splitlines()[-1:]
+        return " ".join([f"the process crashed ({cause}).", *last_words])
+
+
+def call_once(task: str, function: str, *arguments: Any, limit_s: float) -> Any:
+    """One call in a process of its own."""
+    with contextlib.closing(Child(task)) as child:
+        return child.call(function, *arguments, limit_s=limit_s)
+
+
+def serve() -> None:
+    """The child's side: answer calls until the parent closes the pipe."""
+    # Native code prints to standard output, so replies take a private copy of it.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    while True:
+        try:
+            function, arguments = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        module, name = function.split(":")
+        try:
+            reply = True, getattr(importlib.import_module(module), name)(*arguments)
+        except EvaluationError as error:
+            reply = False, str(error)
+        pickle.dump(reply, replies)
+        replies.flush()

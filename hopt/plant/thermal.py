@@ -1,0 +1,147 @@
+"""What towers and troughs share: the steam cycle and the two tanks of salt."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from hopt.plant.field import Field
+from hopt.plant.parameters import Cycle, Floats, Receiver
+from hopt.plant.physics import CycleMap, Physics
+from hopt.study.plant import Tower, Trough
+
+TANK_HEIGHT_M = 12.0
+TANK_HEEL_M = 1.0
+"""The depth of salt that the pumps cannot draw."""
+SALT_KJ_PER_KG_K = 1.51
+
+
+class Loop(NamedTuple):
+    """The fluids that carry and store a technology's heat, as SAM has them."""
+
+    name: str
+    hot_c: float
+    cold_c: float
+    exchanger_drop_k: float  # lost each time that heat passes between oil and salt
+    hot_tank_min_c: float  # below these, electric heaters warm the tanks
+    cold_tank_min_c: float
+    salt_kg_per_m3: float
+    cycle_pump_mw_per_mwt: float  # 0.55 kW per kg/s
+    storage_pump_mw_per_mwt: float  # 0.15 kW per kg/s of oil and of salt
+
+    @property
+    def stored_span_k(self) -> float:
+        """The difference in temperature across which stored heat comes back."""
+        return self.hot_c - self.cold_c - 2 * self.exchanger_drop_k
+
+
+SALT_LOOP = Loop("tower", 574, 290, 0, 500, 280, 1808, 0.00129, 0.0)
+OIL_LOOP = Loop("trough", 391, 293, 5, 365, 250, 1872, 0.00229, 0.00183)
+
+
+@dataclass(frozen=True, eq=False)
+class Collector:
+    """A heliostat field with its receiver, or a trough field, at a site."""
+
+    loop: Loop
+    receiver: Receiver
+    heat_mwt: Floats
+    """What it delivers in each hour if nothing holds it back."""
+    standing_load_mw: Floats
+    pump_heat_mwt: Floats
+    pump_mw: Floats
+    sizes: dict[str, float]
+    field: Field | None = None
+
+
+def design_heat_mwt(settings: Tower | Trough) -> float:
+    """The cycle's heat input at its rating."""
+    return settings.cycle_mw / settings.cycle_efficiency
+
+
+def storage_mwht(settings: Tower | Trough) -> float:
+    """The store's capacity."""
+    return settings.storage_hours * design_heat_mwt(settings)
+
+
+def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Floats) -> Physics:
+    """The plant as the simulation sees it."""
+    loop = collector.loop
+    shape = _cycle_shape(loop.name)
+    salt_mwht_per_k = storage_mwht(settings) / loop.stored_span_k
+    heel = TANK_HEEL_M / (TANK_HEIGHT_M - TANK_HEEL_M)
+    return Physics(
+        cycle=shape._replace(
+            heat_mwt=shape.heat_mwt * design_heat_mwt(settings),
+            efficiency=shape.efficiency * settings.cycle_efficiency,
+            fans_mw=shape.fans_mw * settings.cycle_mw,
+        ),
+        cycle_startup_hours=settings.cycle_startup_hours,
+        stored_heat_quality=loop.stored_span_k / (loop.hot_c - loop.cold_c),
+        pump_heat_mwt=collector.pump_heat_mwt,
+        pump_mw=collector.pump_mw,
+        storage_pump_mw_per_mwt=loop.storage_pump_mw_per_mwt,
+        tank_reserve_mwht=salt_mwht_per_k
+        * ((1 + heel) * (loop.cold_c - loop.cold_tank_min_c) + heel * (loop.hot_c - loop.hot_tank_min_c)),
+        availability=settings.availability,
+        air_c=air_c,
+        tank_loss_mwt=tank_loss_mwt(settings, loop, air_c),
+        standing_load_mw=collector.standing_load_mw + settings.fixed_load_fraction * settings.cycle_mw,
+    )
+
+
+def tank_loss_mwt(settings: Tower | Trough, loop: Loop, air_c: Floats) -> Floats:
+    """Heat lost through the floors and walls of both tanks, however full they are."""
+    salt_m3 = storage_mwht(settings) * 3.6e6 / (SALT_KJ_PER_KG_K * loop.stored_span_k * loop.salt_kg_per_m3)
+    floor_m2 = salt_m3 / (TANK_HEIGHT_M - TANK_HEEL_M)
+    wall_m2 = 2 * math.sqrt(math.pi * floor_m2) * TANK_HEIGHT_M
+    return settings.tank_loss_w_per_m2_k * (floor_m2 + wall_m2) * (loop.hot_c + loop.cold_c - 2 * air_c) / 1e6
+
+
+def linear_cycle(settings: Tower | Trough, loop: Loop, physics: Physics) -> tuple[Cycle, Floats, Floats]:
+    """The cycle as the dispatch sees it, and its hourly ambient factor and condenser fraction.
+
+    Output is the chord of the part-load curve (Cox 2022, E.6d), averaged over the site's temperatures. The
+    hourly factors are exact at full load.
+    """
+    curves, air_c, design_mwt = physics.cycle, physics.air_c, design_heat_mwt(settings)
+
+    def hourly(table: Floats, heat_mwt: float) -> Floats:
+        by_temperature = [np.interp(heat_mwt, curves.heat_mwt, row) for row in table]
+        return np.interp(air_c, curves.temperatures_c, by_temperature)
+
+    min_mwt, max_mwt = settings.cycle_min_fraction * design_mwt, settings.cycle_max_fraction * design_mwt
+    full_mw = max_mwt * hourly(curves.efficiency, max_mwt)
+    min_mw, max_mw = min_mwt * float(hourly(curves.efficiency, min_mwt).mean()), float(full_mw.mean())
+    startup_mwht = settings.cycle_startup_fraction * design_mwt
+    cycle = Cycle(
+        rated_mw=settings.cycle_mw,
+        min_mwt=min_mwt,
+        max_mwt=max_mwt,
+        max_mw=max_mw,
+        slope_mw_per_mwt=(max_mw - min_mw) / (max_mwt - min_mwt),
+        startup_mwht=startup_mwht,
+        startup_mwt=startup_mwht,
+        pump_mw_per_mwt=loop.cycle_pump_mw_per_mwt,
+    )
+    return cycle, full_mw / max_mw, hourly(curves.fans_mw, max_mwt) / full_mw
+
+
+def idle_physics(air_c: Floats) -> Physics:
+    """Stands in where a plant has no tower or trough, so that one compiled simulation serves all plants."""
+    none = np.zeros_like(air_c)
+    return Physics(
+        _cycle_shape("tower"), 0.5, 1.0, np.arange(2.0), np.zeros(2), 0.0, 0.0, 1.0, air_c, none, none
+    )
+
+
+@cache
+def _cycle_shape(name: str) -> CycleMap:
+    """SAM's cycle, with heat, efficiency and power as shares of their design values."""
+    table = json.loads((resources.files("hopt") / "data" / "power_cycles.json").read_bytes())
+    parts = table["temperatures_c"], table["loads"], table[name]["efficiency"], table[name]["fans"]
+    return CycleMap(*(np.array(part, dtype=float) for part in parts))

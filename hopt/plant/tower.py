@@ -1,0 +1,134 @@
+"""A power tower's heliostats and molten-salt receiver (Wagner 2008, as SAM has it)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hopt.cache import cached_arrays, digest
+from hopt.inputs.site import HOURS_PER_YEAR, Weather
+from hopt.plant.field import Field, Geometry, heliostat_side_m, optical_terms, table_field
+from hopt.plant.parameters import Floats, Receiver
+from hopt.plant.sam.weather import YEAR
+from hopt.plant.thermal import SALT_KJ_PER_KG_K, SALT_LOOP, Collector, design_heat_mwt
+from hopt.study.plant import Tower
+
+STOW_ZENITH_DEGREES = 82
+STOW_WIND_M_PER_S = 15
+TRACKING_MW = 55e-6
+DEPLOY_MWH = 25e-6
+"""These two for each heliostat."""
+FIXED_LAND_ACRES = 45
+
+_STEFAN_BOLTZMANN = 5.67e-8
+_EMISSIVITY = 0.88
+_PIPE_LOSS_MWT_PER_M = 0.00372
+"""For each metre of the tower's height: SAM's riser and downcomer at their design temperatures."""
+_TUBE_M, _BORE_M, _PANELS_IN_SERIES, _FLOW_PATHS = 0.04, 0.0375, 10, 2
+
+
+@dataclass(frozen=True, eq=False)
+class TowerResource:
+    """The hours in which heliostats can work at a site, and the sun's position in them."""
+
+    hours: np.typing.NDArray[np.intp]
+    optical_terms: Floats
+
+
+def tower_resource(weather: Weather) -> TowerResource:
+    """What any tower at this site starts from."""
+    place = [weather.latitude, weather.longitude, weather.utc_offset_hours]
+    sun = cached_arrays("sun", digest(YEAR, place), lambda: _sun_positions(weather))
+    tracking = (sun["zenith"] < STOW_ZENITH_DEGREES) & (weather.wind_m_per_s <= STOW_WIND_M_PER_S)
+    hours = np.flatnonzero(tracking & (weather.dni_w_per_m2 > 0))
+    return TowerResource(hours, optical_terms(sun["azimuth"][hours], sun["zenith"][hours], weather.latitude))
+
+
+def _sun_positions(weather: Weather) -> dict[str, Floats]:
+    import pandas as pd
+    from pvlib.solarposition import get_solarposition
+
+    middles = pd.date_range(f"{YEAR}-01-01 00:30", periods=HOURS_PER_YEAR, freq="h", tz="UTC")
+    sun = get_solarposition(
+        middles - pd.Timedelta(hours=weather.utc_offset_hours), weather.latitude, weather.longitude
+    )
+    return {"azimuth": sun["azimuth"].to_numpy(), "zenith": sun["apparent_zenith"].to_numpy()}
+
+
+def receiver_rating_mwt(settings: Tower) -> float:
+    """The heat that the receiver delivers at its design point."""
+    return settings.solar_multiple * design_heat_mwt(settings)
+
+
+def tower_collector(settings: Tower, resource: TowerResource, weather: Weather) -> Collector:
+    """The field and receiver of this design."""
+    rating_mwt = receiver_rating_mwt(settings)
+    if settings.field == "solarpilot":
+        from hopt.plant.sam.solarpilot import optimized_field
+
+        field = optimized_field(rating_mwt, weather)
+    else:
+        field = table_field(rating_mwt, weather.latitude)
+
+    heat_mwt = _delivered_heat_mwt(settings, field, resource, weather)
+    pump_heat_mwt = np.linspace(0, settings.receiver_max_fraction * rating_mwt, 25)
+    pump_mw = pump_power_mw(field, pump_heat_mwt)
+    startup_mwht = settings.receiver_startup_fraction * rating_mwt
+    receiver = Receiver(
+        rated_mwt=rating_mwt,
+        min_mwt=settings.receiver_min_fraction * rating_mwt,
+        startup_mwht=startup_mwht,
+        startup_max_mwt=startup_mwht / settings.receiver_startup_hours,
+        startup_hours=settings.receiver_startup_hours,
+        pump_mw_per_mwt=float(np.interp(rating_mwt, pump_heat_mwt, pump_mw)) / rating_mwt,
+        tracking_mw=TRACKING_MW * field.heliostats,
+        deploy_mwh=DEPLOY_MWH * field.heliostats,
+    )
+    sizes = {
+        **field.geometry._asdict(),
+        "heliostat_height_m": heliostat_side_m(rating_mwt),
+        "mirror_area_m2": field.mirror_area_m2,
+        "land_acres": field.land_acres + FIXED_LAND_ACRES,
+    }
+    return Collector(
+        SALT_LOOP, receiver, heat_mwt, np.zeros_like(heat_mwt), pump_heat_mwt, pump_mw, sizes, field
+    )
+
+
+def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, weather: Weather) -> Floats:
+    hours = resource.hours
+    efficiency = (resource.optical_terms @ field.optics) * settings.field_availability
+    absorbed_mwt = weather.dni_w_per_m2[hours] * efficiency * field.mirror_area_m2 / 1e6
+    loss_mwt = receiver_loss_mwt(
+        field.geometry,
+        weather.temperature_c[hours],
+        weather.wind_m_per_s[hours],
+        weather.pressure_mbar[hours],
+    )
+    heat_mwt = np.zeros(HOURS_PER_YEAR)
+    heat_mwt[hours] = np.clip(absorbed_mwt - loss_mwt, 0, settings.receiver_max_fraction * field.rating_mwt)
+    return heat_mwt
+
+
+def receiver_loss_mwt(
+    geometry: Geometry, air_c: Floats, wind_m_per_s: Floats, pressure_mbar: Floats
+) -> Floats:
+    """Radiation, convection and piping."""
+    return np.full_like(
+        air_c, geometry.receiver_area_m2 * 0.032 + _PIPE_LOSS_MWT_PER_M * geometry.tower_height_m
+    )
+
+
+def pump_power_mw(field: Field, heat_mwt: Floats) -> Floats:
+    """Lifting the salt up the tower and driving it through the receiver's tubes."""
+    geometry, density = field.geometry, SALT_LOOP.salt_kg_per_m3
+    flow_m3_per_s = heat_mwt * 1e3 / (SALT_KJ_PER_KG_K * SALT_LOOP.stored_span_k * density)
+    tubes = math.pi * geometry.receiver_diameter_m / _TUBE_M / _PANELS_IN_SERIES
+    speed_m_per_s = flow_m3_per_s / (tubes * math.pi / 4 * _BORE_M**2)
+    # Each panel's bends are worth 152 bores of straight tube; 0.0215 is the friction factor of rough steel.
+    bores = _PANELS_IN_SERIES * (geometry.receiver_height_m / _BORE_M + 152)
+    pressure_pa = density * (9.81 * geometry.tower_height_m + 0.0215 * bores * speed_m_per_s**2 / 2)
+    # SAM's pump is 85% efficient at its design flow, and follows this curve above a quarter of it.
+    load = np.maximum(heat_mwt / field.rating_mwt, 0.25)
+    efficiency = 0.85 * np.polyval([-0.28825, 0.60231, -1.3867, 2.0683, 0], load)
+    return np.asarray(pressure_pa * flow_m3_per_s / efficiency / 1e6)
