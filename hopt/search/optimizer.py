@@ -6,7 +6,8 @@ is fitted once a batch, to the points around the best ones, and the other points
 nearest to them. The cost is then nearly the same for 100 known points and for 100,000.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from numpy.typing import NDArray
 from scipy.optimize import NonlinearConstraint
 from scipy.spatial import KDTree
 from sklearn.gaussian_process import GaussianProcessRegressor
-from threadpoolctl import ThreadpoolController
 
 from hopt.results.ranking import non_dominated
 from hopt.search.surrogate import Array, believe, fit
@@ -26,11 +26,15 @@ _MODELLED = 80
 _LEADERS = 8
 _FRONT_LEADERS = 50
 _CANDIDATES = 300
-_REFINEMENTS = 2
+_ROUNDS = 3
 _SPACING = 1e-3
 """The least distance between two designs, as a share of the ranges."""
 
-_threads = ThreadpoolController()
+_UNUSED = np.random.RandomState(0)
+"""The library asks for a generator, but the candidates come from the batch's own."""
+
+Rows = NDArray[np.intp]
+Lead = Callable[[Array], Array]
 
 
 def propose(points: Array, gains: Array, slacks: Array, count: int, seed: Sequence[int]) -> Array:
@@ -49,13 +53,10 @@ def propose(points: Array, gains: Array, slacks: Array, count: int, seed: Sequen
     usable = np.isfinite(gains).all(axis=1) & np.isfinite(slacks).all(axis=1)
     if usable.sum() < points.shape[1] + 2:
         return _explore(points, count, rng)
-    if not (slacks[usable] >= 0).all(axis=1).any():
-        # Until one design meets the constraints, the aim is to break them less.
-        shortfall = np.minimum(slacks, 0) / _spread(slacks[usable])
-        gains, slacks = shortfall.sum(axis=1, keepdims=True), slacks[:, :0]
-    # Threads would only slow such small matrices down, and make the last digits depend on the machine.
-    with _threads.limit(limits=1):
-        return _improve(points, gains, slacks, usable, count, rng)
+    feasible = usable & (slacks >= 0).all(axis=1)
+    if feasible.any():
+        return _improve(points, gains, slacks, usable, np.flatnonzero(feasible), count, rng)
+    return _approach_limits(points, slacks, usable, count, rng)
 
 
 def _improve(
@@ -63,109 +64,141 @@ def _improve(
     gains: Array,
     slacks: Array,
     usable: NDArray[np.bool_],
+    feasible: Rows,
     count: int,
     rng: np.random.Generator,
 ) -> Array:
-    feasible = np.flatnonzero(usable & (slacks >= 0).all(axis=1))
+    """Points that are likely to beat the best feasible ones, and to be feasible."""
     front = feasible[non_dominated(gains[feasible])]
     if gains.shape[1] == 1:
-        leaders = feasible[np.argsort(-gains[feasible, 0], kind="stable")[:_LEADERS]]
+        leaders = _highest(gains[:, 0], feasible)
     else:
         leaders = front[_far_apart(points[front], points[:0], min(len(front), _FRONT_LEADERS))]
-    distances = KDTree(points[leaders]).query(points[usable])[0]
-    modelled = np.flatnonzero(usable)[np.argsort(distances, kind="stable")[:_MODELLED]]
-
-    values = _standardize(gains, modelled)
+    modelled = _around(points, leaders, usable)
     process = GaussianProcessRegressor()
-    fit(process, points[modelled], values[modelled].squeeze())
-    space = _Candidates(points, np.union1d(modelled, front), slacks.shape[1], rng)
-    space.register(points[leaders[0]], 0.0, slacks[leaders[0]].squeeze())  # it refuses to be empty
+    fit(process, points[modelled], _standardize(gains[modelled]).squeeze())
+    space = _Candidates(points, leaders, np.union1d(modelled, front), slacks.shape[1], rng)
     limits = space.constraint.model if space.constraint else []
     for limit, room in zip(limits, slacks[modelled].T, strict=True):
         fit(limit, points[modelled], room / _spread(room))
 
     # The model's values, not the observed ones: one lucky step would make all else look hopeless.
     judged = np.union1d(front, leaders)
-    acquisition = _FrontImprovement(process.predict(points[judged]).reshape(len(judged), -1))
+    best = process.predict(points[judged]).reshape(len(judged), -1)
     for pick in range(count):
         # Filling the front's gaps finds its ends only roughly, so some picks serve one objective alone.
-        acquisition.aim = [int(rng.integers(gains.shape[1]))] if pick % 4 == 3 else slice(None)
-        space.centres = points[leaders]
-        for _ in range(1 + _REFINEMENTS):
-            point = acquisition.suggest(process, space, _CANDIDATES, n_smart=0, fit_gp=False, random_state=0)
-            space.narrow_to(point)
-        space.take(point)
-        expected = believe(process, point)
-        if all([believe(limit, point) >= 0 for limit in limits]):  # noqa: C419 (each must be told)
-            acquisition.front = np.vstack([acquisition.front, expected])
+        aims = [int(rng.integers(gains.shape[1]))] if pick % 4 == 3 else list(range(gains.shape[1]))
+        point = space.pick(process, partial(_lead_over_front, best, aims))
+        expected, *rooms = [believe(model, point) for model in (process, *limits)]
+        if all(room >= 0 for room in rooms):
+            best = np.vstack([best, expected])
     return space.taken
 
 
-class _FrontImprovement(AcquisitionFunction):  # type: ignore[misc]
-    """The expected improvement of the margin by which a point escapes being dominated by the front.
+def _approach_limits(
+    points: Array, slacks: Array, usable: NDArray[np.bool_], count: int, rng: np.random.Generator
+) -> Array:
+    """While no point meets the constraints: points that are likely to break the worst one less."""
+    rooms = slacks / _spread(slacks[usable])
+    leaders = _highest(rooms.min(axis=1), np.flatnonzero(usable))
+    modelled = _around(points, leaders, usable)
+    nearest = rooms[leaders[0]]
+    process = GaussianProcessRegressor()
+    fit(process, points[modelled], (rooms[modelled] - nearest).squeeze())
+    space = _Candidates(points, leaders, modelled, 0, rng)
+    for _ in range(count):
+        believe(process, space.pick(process, lambda mean: (mean + nearest).min(axis=1) - nearest.min()))
+    return space.taken
 
-    With one objective that is the usual expected improvement. With more it favours the widest gaps.
+
+def _lead_over_front(front: Array, aims: list[int], mean: Array) -> Array:
+    """The margin by which each prediction escapes being dominated; it is largest in the widest gaps.
+
+    With one objective, this is the prediction less the best value.
     """
+    lead: Array = (mean[:, np.newaxis, aims] - front[:, aims]).max(axis=2).min(axis=1)
+    return lead
 
-    def __init__(self, front: Array) -> None:
+
+def _highest(values: Array, among: Rows) -> Rows:
+    return among[np.argsort(-values[among], kind="stable")[:_LEADERS]]
+
+
+def _around(points: Array, leaders: Rows, usable: NDArray[np.bool_]) -> Rows:
+    distances = KDTree(points[leaders]).query(points[usable])[0]
+    return np.flatnonzero(usable)[np.argsort(distances, kind="stable")[:_MODELLED]]
+
+
+class _ExpectedLead(AcquisitionFunction):  # type: ignore[misc]
+    """The expected improvement of one figure that ``lead`` makes from the model's outputs."""
+
+    def __init__(self, lead: Lead) -> None:
         super().__init__()
-        self.front = front
-        self.aim: list[int] | slice = slice(None)
+        self._lead = lead
         self._improvement = ExpectedImprovement(xi=0.0)
         self._improvement.y_max = 0.0
 
     def base_acq(self, mean: Array, std: Array) -> Any:
-        mean = mean.reshape(len(mean), 1, -1)
-        margin = (mean - self.front)[:, :, self.aim].max(axis=2).min(axis=1)
-        doubt = std.reshape(len(std), -1)[:, 0]  # the objectives share a kernel, and so this
-        return self._improvement.base_acq(margin, np.maximum(doubt, 1e-9))
+        doubt = std.reshape(len(std), -1)[:, 0]  # the outputs share a kernel, and so this
+        return self._improvement.base_acq(self._lead(mean.reshape(len(mean), -1)), np.maximum(doubt, 1e-9))
 
 
 class _Candidates(TargetSpace):  # type: ignore[misc]
-    """The unit cube, whose random points gather around `centres` and keep to where the model is sound."""
+    """The unit cube, whose random points gather around the leaders and keep to where the model is sound.
+
+    Attributes:
+        taken: The batch so far.
+    """
 
     def __init__(
-        self, known: Array, trusted: NDArray[np.intp], constraints: int, rng: np.random.Generator
+        self, known: Array, leaders: Rows, trusted: Rows, constraints: int, rng: np.random.Generator
     ) -> None:
         limits = NonlinearConstraint(np.asarray, np.zeros(constraints), np.full(constraints, np.inf))
         bounds = {str(axis): (0.0, 1.0) for axis in range(known.shape[1])}
         super().__init__(None, bounds, limits if constraints else None)
-        self.centres = self.taken = self._incumbent = known[:0]
+        # The models hold the data, but the library suggests nothing in an empty space.
+        self.register(known[leaders[0]], 0.0, np.zeros(constraints).squeeze())
+        self.taken = self._choice = known[:0]
+        self._leaders = known[leaders]
         self._known = KDTree(known)
         self._trusted = np.isin(np.arange(len(known)), trusted)
         self._rng = rng
 
-    def narrow_to(self, point: Array) -> None:
-        """Draw the next candidates around ``point``, and keep it among them."""
-        self.centres = self._incumbent = point[np.newaxis]
-
-    def take(self, point: Array) -> None:
-        """Add ``point`` to the batch."""
+    def pick(self, process: GaussianProcessRegressor, lead: Lead) -> Array:
+        """Add the most promising candidate to the batch. Each round draws around the last one's choice."""
+        acquisition = _ExpectedLead(lead)
+        self._choice = self.taken[:0]
+        for _ in range(_ROUNDS):
+            point: Array = acquisition.suggest(
+                process, self, _CANDIDATES, 0, fit_gp=False, random_state=_UNUSED
+            )
+            self._choice = point[np.newaxis]
         self.taken = np.vstack([self.taken, point])
-        self._incumbent = self.taken[:0]
+        return point
 
     def random_sample(self, n_samples: int = 0, random_state: Any = None) -> Array:
         shape = (n_samples, self.dim)
+        centres = self._choice if len(self._choice) else self._leaders
         reach = 10 ** self._rng.uniform(-2.5, -0.3, (n_samples, 1))
         # Some variables stay as they are, or a candidate would seldom remain on several bounds at once.
         steps = self._rng.normal(0, reach, shape) * (self._rng.random(shape) < 0.7)
-        drawn = np.clip(self._rng.choice(self.centres, n_samples) + steps, 0, 1)
-        if not len(self._incumbent):
+        drawn = np.clip(self._rng.choice(centres, n_samples) + steps, 0, 1)
+        if not len(self._choice):
             drawn[::4] = self._rng.random(drawn[::4].shape)
         distances, nearest = self._known.query(drawn)
         if len(self.taken):
             distances = np.minimum(distances, KDTree(self.taken).query(drawn)[0])
-        allowed = np.vstack([self._incumbent, drawn[self._trusted[nearest] & (distances > _SPACING)]])
+        allowed = np.vstack([self._choice, drawn[self._trusted[nearest] & (distances > _SPACING)]])
         return allowed if len(allowed) else _explore(np.vstack([self._known.data, self.taken]), 1, self._rng)
 
 
-def _standardize(gains: Array, modelled: NDArray[np.intp]) -> Array:
+def _standardize(gains: Array) -> Array:
     """Values with a spread of about 1, in which a few dreadful designs do not flatten the good ones."""
-    middle = np.median(gains[modelled], axis=0)
-    rise = gains[modelled].max(axis=0) - middle
-    scaled = (gains - middle) / np.where(rise > 0, rise, _spread(gains[modelled]))
+    middle = np.median(gains, axis=0)
+    rise = gains.max(axis=0) - middle
+    scaled = (gains - middle) / np.where(rise > 0, rise, _spread(gains))
     compressed = np.where(scaled < 0, 2 * np.arcsinh(scaled / 2), scaled)
-    standard: Array = (compressed - compressed[modelled].mean(axis=0)) / _spread(compressed[modelled])
+    standard: Array = (compressed - compressed.mean(axis=0)) / _spread(compressed)
     return standard
 
 

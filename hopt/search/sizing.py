@@ -16,7 +16,7 @@ from hopt.cache import digest
 from hopt.results import ranking
 from hopt.search.space import Space
 from hopt.search.strategy import Call, Outcome, Past, Request, Search
-from hopt.search.years import YEAR, Steps, check_years, judge, year_overrides
+from hopt.search.years import YEAR, Stage, check_years, judge, year_count, year_overrides
 from hopt.study.search import SearchSettings
 from hopt.study.study import Study
 
@@ -47,7 +47,7 @@ def planned_requests(study: Study) -> int:
     """How many evaluations the study's search asks for, if it starts from nothing and does not stop early."""
     search = study.settings.search
     designs = search.samples + search.iterations if study.variables else 1
-    return designs * max(1, len(year_overrides(search)))
+    return designs * year_count(study)
 
 
 def score(search: SearchSettings, outcome: Outcome) -> float | None:
@@ -63,17 +63,17 @@ def best(search: SearchSettings, outcomes: Iterable[Outcome]) -> Outcome | None:
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
-def size(study: Study, past: Past | None = None, name: str = "") -> Steps[list[Outcome]]:
+def size(study: Study, past: Past | None = None, name: str = "") -> Stage[list[Outcome]]:
     """Search the study's ranges, and return an outcome for each design.
 
     Args:
         study: The study.
         past: What to start from. Without it the search is made anew, and so repeats its requests.
-        name: What to call this search in notes.
+        name: Its case, which notes mention. Iterations are counted for each name apart.
     """
     search, space = study.settings.search, Space(study.variables)
     prefix = f"{name}: " if name else ""
-    tags = _tags(study)
+    tags = _tags(study, name)
     stored = _stored(search, space, past) if past else []
     batches: defaultdict[int, list[Request]] = defaultdict(list)
     for request in _distinct(space, [each for each in stored if each.labels.get("_goal") == tags["_goal"]]):
@@ -118,12 +118,12 @@ def size(study: Study, past: Past | None = None, name: str = "") -> Steps[list[O
     return known
 
 
-def _tags(study: Study) -> dict[str, str]:
+def _tags(study: Study, name: str) -> dict[str, str]:
     """Names for what the optimizer aims at, and for the costs and finance under which it does."""
     goal = study.settings.search.model_dump(mode="json", include={"constraints", "robust", "seed"})
     pricing = study.settings.model_dump(mode="json", include={"plant", "finance"})
     return {
-        "_goal": digest(study.settings.search.objectives, goal, study.variables)[:12],
+        "_goal": digest(name, study.settings.search.objectives, goal, study.variables)[:12],
         "_pricing": digest(pricing)[:12],
     }
 
@@ -157,7 +157,7 @@ def _in_order(space: Space, requests: Iterable[Request]) -> list[Request]:
 
 def _propose(
     search: SearchSettings, space: Space, known: Sequence[Outcome], batch: int
-) -> Steps[list[dict[str, float]]]:
+) -> Stage[list[dict[str, float]]]:
     # scikit-learn takes a second to import, which a run with nothing left to do should not pay.
     from hopt.search.optimizer import propose
 

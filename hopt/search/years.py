@@ -16,7 +16,7 @@ from hopt.study.search import RobustSettings, SearchSettings
 from hopt.study.study import Study
 
 Result = TypeVar("Result")
-Steps: TypeAlias = Generator[Batch, list[Any], Result]
+Stage: TypeAlias = Generator[Batch, list[Any], Result]
 """A strategy, or a part of one, with the type of what it returns."""
 
 YEAR = "year"
@@ -29,6 +29,11 @@ def year_overrides(search: SearchSettings) -> dict[str, dict[str, Any]]:
     """Each robust year's settings, by dotted key; empty if the search is not robust."""
     years = search.robust.years if search.robust else {}
     return {name: {f"site.{key}": value for key, value in year.items()} for name, year in years.items()}
+
+
+def year_count(study: Study) -> int:
+    """How many evaluations one design takes."""
+    return max(1, len(year_overrides(study.settings.search)))
 
 
 def check_years(study: Study) -> None:
@@ -57,13 +62,13 @@ def check_years(study: Study) -> None:
 
 def assess(
     study: Study, designs: Sequence[Mapping[str, Any]], phase: str, overrides: Mapping[str, Any] | None = None
-) -> Steps[list[Outcome]]:
+) -> Stage[list[Outcome]]:
     """One outcome a design, which is the summary of its years if the search is robust."""
     requests = [Request(design, phase, overrides=overrides or {}) for design in designs]
     return judge(study.settings.search, requests)
 
 
-def judge(search: SearchSettings, requests: Sequence[Request]) -> Steps[list[Outcome]]:
+def judge(search: SearchSettings, requests: Sequence[Request]) -> Stage[list[Outcome]]:
     """As `assess`, for requests that carry their own phases and labels."""
     if not requests:
         return []

@@ -80,3 +80,9 @@ class SensitivitySettings(Section):
             nearest = max(8, 1 << count.bit_length())
             raise ValueError(f"is {count}, but must be a power of two from 8 up. Try {nearest}.")
         return count
+
+    @model_validator(mode="after")
+    def _sobol_has_keys(self) -> Self:
+        if self.sobol_samples and not self.keys:
+            raise ValueError("sobol_samples is set, but keys is empty. List the keys to vary together.")
+        return self

@@ -9,6 +9,7 @@ from hopt.study.finance import FinanceSettings
 from hopt.study.plant import PlantSettings
 from hopt.study.search import SearchSettings
 from hopt.study.section import Section
+from hopt.study.sensitivity import SensitivitySettings
 from hopt.study.site import SiteSettings
 
 
@@ -20,7 +21,7 @@ class Settings(Section):
     finance: FinanceSettings = Field(default_factory=FinanceSettings)
     dispatch: DispatchSettings = Field(default_factory=DispatchSettings)
     search: SearchSettings = Field(default_factory=SearchSettings)
-    sensitivity: Any = None
+    sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
     cases: Any = None
 
     @model_validator(mode="after")

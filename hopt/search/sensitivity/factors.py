@@ -1,0 +1,177 @@
+"""Turn the keys that a sensitivity study names into checked ranges, before any work starts."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from hopt.errors import InputError
+from hopt.evaluation import check
+from hopt.study.cases import Case
+from hopt.study.sensitivity import BreakEven, Interval
+from hopt.study.study import Range, Study
+from hopt.study.tree import flatten
+
+_SECTIONS = ("site", "plant", "finance", "dispatch")
+_PRICE_SCALE = "site.prices.scale"
+
+# The endings of the keys that are varied when the study names none, if it has them and they are not 0.
+_MAIN_ASSUMPTIONS = (
+    _PRICE_SCALE,
+    "site.prices.price_per_mwh",
+    "finance.real_discount_rate",
+    "finance.price_escalation",
+    "finance.investment_tax_credit",
+    "finance.capacity_payment_per_kw_year",
+    "finance.production_incentive_per_mwh",
+    "costs.heliostat_per_m2",
+    "costs.receiver_reference",
+    "costs.field_per_m2",
+    "costs.storage_per_kwht",
+    "costs.cycle_per_kw",
+    "costs.per_kw",
+    "costs.per_kwh",
+    "costs.per_kwt",
+    "costs.fixed_per_kw_year",
+)
+
+
+class Factor(NamedTuple):
+    """A key and its range. `base` is its value in the study, or NaN if it has no single one."""
+
+    key: str
+    base: float
+    low: float
+    high: float
+    whole: bool
+
+    def usable(self, value: float) -> float:
+        """The nearest value that the key takes, without the last digits that differ between machines."""
+        return round(value) if self.whole else float(f"{value:.10g}")
+
+
+class Questions(NamedTuple):
+    """What is asked of one case."""
+
+    factors: list[Factor]
+    reoptimize: list[tuple[str, float]]
+    break_even: list[tuple[BreakEven, Factor]]
+
+
+def questions(case: Case, cases: Sequence[Case]) -> Questions:
+    """The case's questions. A key that only other cases have is left to them.
+
+    Raises:
+        InputError: with every key that is not a number, and every value that a key does not take.
+    """
+    study, asked = case.study, case.study.settings.sensitivity
+    problems: list[str] = []
+
+    def factor(place: str, key: str, values: Iterable[float] | None) -> Factor | None:
+        if not has_key(study, key) and any(has_key(other.study, key) for other in cases):
+            return None
+        try:
+            return _factor(study, key, values)
+        except InputError as error:
+            problems.extend(_placed(study, place, error))
+            return None
+
+    keys = asked.keys
+    if not (keys or asked.reoptimize or asked.break_even):
+        keys = dict.fromkeys(_main_assumptions(study))
+    factors = [each for key, span in keys.items() if (each := factor("keys", key, _ends(span)))]
+    reoptimize = [
+        (key, each.usable(value))
+        for key, values in asked.reoptimize.items()
+        if (each := factor("reoptimize", key, values))
+        for value in dict.fromkeys(values)
+    ]
+    break_even = [
+        (question, each)
+        for question in asked.break_even
+        if question.cases is None and (each := factor("break_even", question.key, _ends(question)))
+    ]
+    if problems:
+        raise InputError(*problems)
+    return Questions(factors, reoptimize, break_even)
+
+
+def rivals(study: Study, question: BreakEven, cases: Sequence[Case]) -> tuple[list[Case], Factor]:
+    """The two cases that a break-even question compares, and its key, which at least one must have."""
+    by_name = {case.name: case for case in cases if case.name}
+    try:
+        for name in question.cases or ():
+            if name not in by_name:
+                choices = f"Choose from: {'; '.join(by_name)}." if by_name else "Add it under cases."
+                raise InputError(f"{name} is not a case. {choices}")
+        pair = [by_name[name] for name in question.cases or ()]
+        holders = [case for case in pair if has_key(case.study, question.key)] or pair
+        factors = [_factor(case.study, question.key, _ends(question)) for case in holders]
+    except InputError as error:
+        raise InputError(*_placed(study, "break_even", error)) from None
+    return pair, factors[0]
+
+
+def has_key(study: Study, key: str) -> bool:
+    """Whether the study has this setting; a plant without a tower has no tower costs, say."""
+    try:
+        study.value(key)
+    except InputError:
+        return False
+    return True
+
+
+def _ends(interval: Interval | None) -> tuple[float, float] | None:
+    return None if interval is None else (interval.min, interval.max)
+
+
+def _placed(study: Study, place: str, error: InputError) -> Iterator[str]:
+    name = study.document.name
+    for problem in error.problems:
+        yield f"{name}: sensitivity.{place}: {problem.removeprefix(f'{name}: ')}"
+
+
+def _main_assumptions(study: Study) -> list[str]:
+    settings = flatten(study.settings.model_dump(include=set(_SECTIONS)))
+    return [key for key, value in settings.items() if key.endswith(_MAIN_ASSUMPTIONS) and value != 0]
+
+
+def _factor(study: Study, key: str, values: Iterable[float] | None) -> Factor:
+    """The key's range: that of ``values``, or its own as a design variable, or a spread about its value."""
+    setting = study.value(key)
+    if key == _PRICE_SCALE and setting is None:
+        setting = _implied_price_scale(study)
+    numeric = setting is None or (isinstance(setting, int | float | Range) and not isinstance(setting, bool))
+    if not numeric or not key.startswith(_SECTIONS):
+        raise InputError(f"{key} is not a numeric assumption. Compare its choices under cases instead.")
+    base = float(setting) if isinstance(setting, int | float) else math.nan
+    whole = isinstance(setting, int)
+    if values is None:
+        values = setting if isinstance(setting, Range) else _spread_about(study, key, base, whole=whole)
+    values = [round(value) if whole and value == round(value) else value for value in values]
+    for value in values:
+        study.with_values({key: value})
+    return Factor(key, base, min(values), max(values), whole)
+
+
+def _spread_about(study: Study, key: str, base: float, *, whole: bool) -> list[float]:
+    if base == 0 or math.isnan(base):
+        raise InputError(
+            f"{key} is {'0' if base == 0 else 'not set'}, so a share of it is no range. "
+            f"Give one, as in {{{key}: {{min: 0, max: 1}}}}."
+        )
+    step = abs(base) * study.settings.sensitivity.spread
+    step = max(1, round(step)) if whole else step
+    low, high = (float(f"{end:.10g}") for end in (base - step, base + step))
+    with suppress(InputError):
+        study.with_values({key: high})
+        return [low, high]
+    return [low, 1.0 if base <= 1 < high else high]  # a share ends at 1
+
+
+def _implied_price_scale(study: Study) -> float:
+    """The scale that the price file's own unit implies, such as 1,000 for prices per kWh."""
+    unscaled = np.abs(check(study.with_values({_PRICE_SCALE: 1})).price).sum()
+    return float(f"{np.abs(check(study).price).sum() / unscaled:.6g}") if unscaled else 1.0
