@@ -50,9 +50,9 @@ class FinanceSettings(Section):
     """Share of the installed cost that the plant is sold for in its last year."""
 
     debt_sizing: Literal["coverage", "fraction"] = "coverage"
-    """`coverage` borrows what the cash flow can service (SAM 2021); `fraction` borrows `debt_fraction`."""
+    """`coverage` borrows what the cash flow can service (SAM, HOPP); `fraction` borrows `debt_fraction`."""
     debt_fraction: Fraction = 0.6
-    """Debt as a share of the cost, financing included. Under `coverage` it is the upper limit (SAM)."""
+    """Debt as a share of the cost, financing included. Under `coverage` it is the upper limit (PySAM 8)."""
     debt_coverage_ratio: float = Field(1.3, ge=1, le=10)
     """Operating cash flow over debt service, under `coverage` (SAM 2021)."""
     debt_interest_rate: Fraction = 0.04

@@ -162,14 +162,34 @@ def test_surplus_does_not_make_up_for_unmet_load():
     assert appraise([2, 0.5, -1], site={"load_mw": 1}).load_met_fraction == pytest.approx(0.5)
 
 
-@pytest.mark.parametrize(("sizing", "bcr", "lcoe"), [("coverage", 0.428, 74.2), ("fraction", 0.527, 60.2)])
-def test_the_figures_in_the_docs_for_the_thesis_tower(sizing, bcr, lcoe):
+def thesis_tower(**finance):
+    """The best tower of Cox (2022), table 3.10, with the upkeep of table D.1."""
     net_mw = 565_580 / HOURS
     costs = replace(
         FREE, installed={"tower": 669.41e6}, fixed_per_year=6.6e6, variable_per_mwh={"cycle_mw": 3.5}
     )
-    found = appraise(net_mw, 36.94, base={}, costs=costs, columns={"cycle_mw": net_mw}, debt_sizing=sizing)
+    return appraise(net_mw, 36.94, base={}, costs=costs, columns={"cycle_mw": net_mw}, **finance)
+
+
+@pytest.mark.parametrize(
+    ("sizing", "credit", "bcr", "lcoe"),
+    [
+        ("coverage", 0.26, 0.428, 74.2),
+        ("fraction", 0.26, 0.527, 60.2),
+        ("coverage", 0, 0.343, 92.5),
+        ("fraction", 0, 0.405, 78.5),
+    ],
+)
+def test_the_figures_in_the_docs_for_the_thesis_tower(sizing, credit, bcr, lcoe):
+    found = thesis_tower(debt_sizing=sizing, investment_tax_credit=credit)
     assert (round(found.bcr, 3), round(found.lcoe_per_mwh, 1)) == (bcr, lcoe)
+    assert found.cash["tax_credit"][1] == pytest.approx(credit * 0.9 * 669.41e6)
+
+
+@pytest.mark.parametrize(("sizing", "falls"), [("coverage", True), ("fraction", False)])
+def test_a_capacity_payment_lowers_the_lcoe_as_in_the_thesis_only_under_coverage(sizing, falls):
+    unpaid, paid = (thesis_tower(debt_sizing=sizing, capacity_payment_per_kw_year=each) for each in (0, 150))
+    assert (paid.lcoe_per_mwh < unpaid.lcoe_per_mwh) == falls
 
 
 def test_a_broken_schedule_fails_the_design():
