@@ -1,13 +1,13 @@
 """The one place where a Pyomo model meets a solver."""
 
 import io
-import logging
 import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import highspy
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.factory import SolverFactory
@@ -15,12 +15,12 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 
 from hopt.errors import InputError
 
-log = logging.getLogger(__name__)
-
 Status = Literal["optimal", "stopped", "infeasible", "failed"]
 
 # Plain "scip" would look for an executable; the wheel's library is reached through this interface.
 _INTERFACES = {"scip": "scip_direct"}
+# SCIP holds the GIL while it solves, so a long log would fill the pipe that Pyomo's thread must drain.
+_QUIET = {"scip_direct": {"display/verblevel": 0}}
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,14 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(bound - objective) / max(abs(objective), 1.0)
+
+
+def open_highs() -> Any:
+    """A quiet HiGHS on one thread, for a model that is solved too often to pass through Pyomo each time."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
 
 
 def require_solver(name: str, key: str) -> None:
@@ -89,14 +97,12 @@ def solve(
         "threads": 1,
         "load_solutions": False,
         "raise_exception_on_nonoptimal_result": False,
-        "solver_options": dict(options or {}),
+        "solver_options": {**_QUIET.get(interface, {}), **(options or {})},
     }
     if "rel_gap" in engine.config:
         config["rel_gap"] = gap
     if warm_start and "warmstart_discrete_vars" in engine.config:
         config["warmstart_discrete_vars"] = True
-    elif warm_start and solver == "highs":
-        _offer_start_to_highs(engine, model)
     results = engine.solve(model, **config)
     status = _status(results.termination_condition)
     if status == "infeasible" and solver == "highs":
@@ -117,20 +123,6 @@ def solve(
     )
 
 
-def _offer_start_to_highs(engine: Any, model: Any) -> None:
-    """Pyomo's HiGHS interface has no warm start, so hand the values to the solver object that it holds."""
-    import numpy as np
-
-    engine.set_instance(model)
-    columns = engine._pyomo_var_to_solver_var_map
-    known = [v for v in model.component_data_objects(pyo.Var) if v.value is not None and id(v) in columns]
-    indices = np.array([columns[id(v)] for v in known], dtype=np.int32)
-    engine._solver_model.setSolution(len(known), indices, np.array([v.value for v in known], dtype=float))
-    # An update would touch the objective, and HiGHS drops its start on any change.
-    for flag in engine.config.auto_updates:
-        engine.config.auto_updates[flag] = False
-
-
 def _solve_with_older_interface(
     model: Any, solver: str, time_limit_s: float, options: Mapping[str, Any]
 ) -> Solution:
@@ -139,7 +131,11 @@ def _solve_with_older_interface(
     results = pyo.SolverFactory(solver).solve(
         model, load_solutions=False, timelimit=math.ceil(time_limit_s), options=dict(options)
     )
-    statuses: dict[str, Status] = {"optimal": "optimal", "maxTimeLimit": "stopped", "infeasible": "infeasible"}
+    statuses: dict[str, Status] = {
+        "optimal": "optimal",
+        "maxTimeLimit": "stopped",
+        "infeasible": "infeasible",
+    }
     status = statuses.get(str(results.solver.termination_condition), "failed")
     if status in ("infeasible", "failed") or not len(results.solution):
         return Solution(status, None, None, time.perf_counter() - started)

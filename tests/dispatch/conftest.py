@@ -1,0 +1,87 @@
+import json
+
+import numpy as np
+import pytest
+
+from hopt.dispatch.formulation import build_model
+from hopt.dispatch.solver import largest_violation
+from hopt.dispatch.window import Market, UnitCosts, Weights, Window
+from hopt.plant.parameters import Battery, Conditions, Cycle, Equipment, Heater, Receiver, State
+
+
+def window_from_symbols(instance):
+    """A window from parameters named as in Cox (2022), table E.1."""
+    p = {name: float(value) for name, value in instance["parameters"].items()}
+    series = {name: np.array(values, dtype=float) for name, values in instance["series"].items()}
+    start, cells_mwh = instance["initial"], p["C_B"]
+    weight = p["gamma"] ** np.arange(len(series["price"]))
+    equipment = Equipment(
+        Receiver(0.0, p["Q_rl"], p["E_r"], p["Q_ru"], p["Delta_l"], p["L_r"], p["W_h"], p["E_hs"]),
+        p["E_u"],
+        Cycle(0.0, p["Q_l"], p["Q_u"], p["W_u"], p["eta_p"], p["E_c"], p["Q_c"], p["L_c"]),
+        Heater(),
+        Battery(
+            p["P_B_max"],
+            p["S_B_min"] * cells_mwh,
+            p["S_B_max"] * cells_mwh,
+            p["eta_charge"],
+            p["eta_discharge"],
+        ),
+        p["W_g"],
+        p["W_l"],
+    )
+    costs = [p[name] for name in ("C_rec", "C_rsu", "C_pc", "C_csu", "C_dx", "C_pv", "C_bc", "C_bd")]
+    return Window(
+        equipment,
+        UnitCosts(*costs, p["C_bl"] / cells_mwh if cells_mwh else 0.0),
+        Conditions(series["Q_in"], series["eta_amb_over_eta_des"], series["eta_c"], series["W_pv"]),
+        Market(series["price"], series["price"], np.full(len(weight), p["W_g"])),
+        Weights(weight, 1 / weight),
+        State(
+            storage_mwht=float(start["s"]),
+            cycle_on=bool(start["y"]),
+            cycle_mwt=float(start["x"]),
+            battery_mwh=float(start["b_soc"] * cells_mwh),
+        ),
+    )
+
+
+@pytest.fixture(scope="session")
+def reference_windows(reference_dir):
+    instances = json.loads((reference_dir / "dispatch_windows.json").read_text())
+    return [(each["name"], window_from_symbols(each), each["optimum"]) for each in instances]
+
+
+def audit_plan(window, plan):
+    """Put a plan into the Pyomo model. Gives its objective, its largest violation, and where that is."""
+    m = build_model(window)
+    cycle, receiver, conditions = window.equipment.cycle, window.equipment.receiver, window.conditions
+    before = window.initial._asdict()
+    for t in m.hours:
+        now = {name: float(series[t]) for name, series in plan._asdict().items()}
+        gathered = before["receiver_startup_mwht"] + now["receiver_startup_mwt"]
+        now["receiver_startup_mwht"] = min(gathered, receiver.startup_mwht) * now["receiver_starting"]
+        drawn = before["cycle_startup_mwht"] + cycle.startup_mwt
+        now["cycle_startup_mwht"] = min(drawn, cycle.startup_mwht) * now["cycle_starting"]
+        now["receiver_cold_start"] = max(now["receiver_starting"] - before["receiver_starting"], 0)
+        now["cycle_cold_start"] = max(now["cycle_starting"] - before["cycle_starting"], 0)
+        now["cycle_ramp_mwt"] = max(now["cycle_mwt"] - before["cycle_mwt"], 0)
+        below_full_mw = cycle.slope_mw_per_mwt * (cycle.max_mwt - now["cycle_mwt"])
+        now["cycle_mw"] = (
+            conditions.cycle_ambient_factor[t] * (cycle.max_mw - below_full_mw) * now["cycle_on"]
+        )
+        generation = now["cycle_mw"] + now["pv_mw"] + now["discharge_mw"]
+        now["parasitic_mw"] = (
+            generation - now["charge_mw"] - now["heater_mw"] - now["sold_mw"] + now["bought_mw"]
+        )
+        now["charging"] = float(now["charge_mw"] > now["discharge_mw"])
+        now["selling"] = float(now["sold_mw"] > now["bought_mw"])
+        for name, value in now.items():
+            m.component(name)[t].set_value(float(value), skip_validation=True)
+        before = now
+    return m.objective(), *largest_violation(m)
+
+
+@pytest.fixture(scope="session")
+def audit():
+    return audit_plan
