@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 from hopt.errors import EvaluationError, InputError
 
 if TYPE_CHECKING:
+    from hopt.analysis import plots
     from hopt.evaluation import evaluate
+    from hopt.operations.bid import operate_bid
+    from hopt.operations.commit import operate_commit
+    from hopt.operations.mpc import operate_mpc
+    from hopt.operations.plan import operate_plan
+    from hopt.operations.realtime import operate_realtime
+    from hopt.results import open_results
+    from hopt.running import run
+    from hopt.search.sensitivity import sensitivity
     from hopt.study.study import Study, load_study
 
 __version__ = "0.1.0"
@@ -20,13 +29,36 @@ _HOMES = {
     "evaluate": "hopt.evaluation",
     "load_study": "hopt.study.study",
     "open_results": "hopt.results",
+    "operate_bid": "hopt.operations.bid",
+    "operate_commit": "hopt.operations.commit",
+    "operate_mpc": "hopt.operations.mpc",
+    "operate_plan": "hopt.operations.plan",
+    "operate_realtime": "hopt.operations.realtime",
     "run": "hopt.running",
+    "sensitivity": "hopt.search.sensitivity",
 }
 
-__all__ = ["EvaluationError", "InputError", "Study", "evaluate", "load_study"]
+__all__ = [
+    "EvaluationError",
+    "InputError",
+    "Study",
+    "evaluate",
+    "load_study",
+    "open_results",
+    "operate_bid",
+    "operate_commit",
+    "operate_mpc",
+    "operate_plan",
+    "operate_realtime",
+    "plots",
+    "run",
+    "sensitivity",
+]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("hopt.analysis.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'hopt' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hopt.cache import digest
+from hopt.dispatch.outlook import load_forecast, outlook_of, persistent_series
 from hopt.dispatch.schedule import Schedule
 from hopt.errors import InputError
 from hopt.finance import appraise_year
 from hopt.inputs import load_site
 from hopt.inputs.site import Site
-from hopt.plant.build import Resource, build_plant, check_plant, plant_costs, prepare_resource
+from hopt.plant.build import Resource, build_plant, check_plant, plant_costs, prepare_resource, resource_key
 from hopt.study.metrics import Metrics
 from hopt.study.settings import Settings
 from hopt.study.study import Study
@@ -36,6 +37,8 @@ class Prepared:
     resource: Resource
     dispatch_digest: str
     finance_digest: str
+    forecast: Prepared | None = None
+    """The same for the year as forecast files tell it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +82,11 @@ class Evaluation:
 
         return pd.DataFrame(self._cash_flow)
 
+    def _repr_html_(self) -> str:
+        from hopt.analysis.display import evaluation_html
+
+        return evaluation_html(self)
+
 
 def evaluate(study: Study) -> Evaluation:
     """Dispatch, simulate and price the one design in ``study``. This always computes."""
@@ -98,14 +106,14 @@ def evaluate(study: Study) -> Evaluation:
     appraisal = appraise(settings, prepared, schedule)
     seconds = time.perf_counter() - started
     hourly = hourly_columns(prepared.site, schedule)
-    return Evaluation(
-        design_of(settings), appraisal.metrics, seconds, appraisal.notes, hourly, appraisal.cash_flow
-    )
+    notes = (*prepared.site.warnings, *appraisal.notes)
+    return Evaluation(design_of(settings), appraisal.metrics, seconds, notes, hourly, appraisal.cash_flow)
 
 
 def check(study: Study) -> Site:
     """Read the study's files, and refuse whatever would stop all its designs or those at its bounds."""
     site = load_site(study.settings.site)
+    load_forecast(study.settings, site)
     check_plant(study.settings.plant, site.weather)
     if study.variables:
         largest = study.with_values({key: bounds.max for key, bounds in study.variables.items()})
@@ -120,12 +128,25 @@ def check(study: Study) -> Site:
 def prepare(settings: Settings, site: Site | None = None) -> Prepared:
     """Read the site, unless it is given, and work out what its sun offers each technology."""
     site = site or load_site(settings.site)
+    foretold = load_forecast(settings, site)
+    return _prepare(settings, site, foretold and _prepare(settings, foretold))
+
+
+def _prepare(settings: Settings, site: Site, forecast: Prepared | None = None) -> Prepared:
+    series = site.weather.digest, site.price, site.purchase_price, site.load_mw
     return Prepared(
         site,
         prepare_resource(settings.plant, site.weather),
-        dispatch_digest=digest(site.weather.digest, site.price, site.purchase_price, site.load_mw),
+        dispatch_digest=digest(*series, forecast and forecast.dispatch_digest),
         finance_digest=digest(site.net_load_mw),
+        forecast=forecast,
     )
+
+
+def preparation_key(settings: Settings) -> str:
+    """Equal for two designs exactly when they can share what `prepare` gives."""
+    sources = settings.site.model_dump_json(), settings.dispatch.forecast.model_dump_json()
+    return digest(*sources, resource_key(settings.plant))
 
 
 def warm_up(settings: Settings, prepared: Prepared) -> None:
@@ -139,8 +160,10 @@ def dispatch(settings: Settings, prepared: Prepared) -> Schedule:
     """Plan and simulate the design's year."""
     from hopt.dispatch.rolling import run_year
 
-    plant = build_plant(settings.plant, prepared.resource)
-    return run_year(plant, prepared.site, settings.dispatch)
+    plant, believed = build_plant(settings.plant, prepared.resource), prepared.forecast or prepared
+    expected = plant if believed is prepared else build_plant(settings.plant, believed.resource)
+    outlook = outlook_of(settings, expected.conditions, believed.site)
+    return run_year(plant, outlook, settings)
 
 
 def appraise(settings: Settings, prepared: Prepared, schedule: Schedule) -> Appraisal:
@@ -162,7 +185,7 @@ def schedule_key(settings: Settings, prepared: Prepared) -> str:
     parts = settings.plant.model_dump(mode="json", exclude_none=True)
     physics = {name: {k: v for k, v in part.items() if k != "costs"} for name, part in parts.items()}
     rules = settings.dispatch.model_dump(mode="json", exclude={"forecast"})
-    return digest(SCHEDULE_VERSION, prepared.dispatch_digest, physics, rules)
+    return digest(SCHEDULE_VERSION, prepared.dispatch_digest, physics, rules, persistent_series(settings))
 
 
 def metrics_key(settings: Settings, prepared: Prepared) -> str:
@@ -186,4 +209,5 @@ def hourly_columns(site: Site, schedule: Schedule) -> dict[str, Any]:
     """The hourly table. Its price is the one that applied: the purchase price while the plant buys."""
     price = np.where(schedule.hourly["net_mw"] < 0, site.purchase_price, site.price)
     load = {} if site.load_mw is None else {"load_mw": site.load_mw}
-    return {"time": site.time, "price": price, **schedule.hourly, **load}
+    sun = {"dni_w_per_m2": site.weather.dni_w_per_m2, "ghi_w_per_m2": site.weather.ghi_w_per_m2}
+    return {"time": site.time, "price": price, **schedule.hourly, **load, **sun}

@@ -1,10 +1,46 @@
 """The ``dispatch`` section of the study file."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from hopt.study.problems import did_you_mean
 from hopt.study.section import NonNegative, Section
+from hopt.study.site import SeriesInput, WeatherInput
+
+_METHODS = ("perfect", "persistence")
+
+
+def _forecast_form(value: Any) -> str:
+    return "as a method" if isinstance(value, str) and value in _METHODS else "as a file"
+
+
+def _for_weather_and_prices(value: Any) -> Any:
+    """A bare method is short for that method twice."""
+    if not isinstance(value, str):
+        return value
+    if value not in _METHODS:
+        raise ValueError(
+            f"is {value!r}, not a method. {did_you_mean(value, _METHODS)} "
+            "Name forecast files as in {weather: sun.csv, prices: prices.csv}."
+        )
+    return {"weather": value, "prices": value}
+
+
+_Method = Annotated[Literal["perfect", "persistence"], Tag("as a method")]
+
+
+class ForecastSettings(Section):
+    """What each window is planned on. It is always simulated on what happened."""
+
+    weather: Annotated[_Method | Annotated[WeatherInput, Tag("as a file")], Discriminator(_forecast_form)] = (
+        "perfect"
+    )
+    """`perfect`, `persistence` (the last 24 hours repeat), or a year of forecasts like site.weather."""
+    prices: Annotated[_Method | Annotated[SeriesInput, Tag("as a file")], Discriminator(_forecast_form)] = (
+        "perfect"
+    )
+    """Likewise, with a file like site.prices. Under `persistence` a contract's prices stay known."""
 
 
 class OperatingCosts(Section):
@@ -41,6 +77,10 @@ class DispatchSettings(Section):
     """`economic` curtails when selling would lose money; `avoid` collects all it can (Cox 2022, 4.3)."""
     objective: Literal["revenue", "load"] = "revenue"
     """`revenue` sells up to the grid limit (Cox 2022, E.1); `load` follows `site.load` (E.2)."""
+    forecast: Annotated[ForecastSettings, BeforeValidator(_for_weather_and_prices)] = Field(
+        default_factory=ForecastSettings
+    )
+    """`perfect`, `persistence`, or a mapping that gives `weather` and `prices` each a method or a file."""
     horizon_hours: int = Field(48, ge=1, le=336)
     """Hours that each plan looks ahead (Cox 2022, 3.4.3)."""
     roll_hours: int = Field(24, ge=1, le=336)

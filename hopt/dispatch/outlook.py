@@ -1,0 +1,88 @@
+"""What the dispatch believes about the hours ahead: the truth, yesterday again, or a forecast file."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hopt.dispatch.window import Market
+from hopt.errors import InputError
+from hopt.inputs import load_site
+from hopt.inputs.site import Site
+from hopt.plant.parameters import Conditions, Floats
+from hopt.study.settings import Settings
+from hopt.study.site import Contract
+
+_DAY = 24
+_FURTHEST_DEGREES = 1.0  # of a forecast's grid point from the site
+
+
+class Belief(NamedTuple):
+    """A year of values, and how a window reads them."""
+
+    year: Floats
+    persistent: bool = False  # every day ahead is taken to repeat the last 24 hours
+
+
+class Outlook(NamedTuple):
+    """The year as the dispatch sees it. It wraps around, so the last windows look into January."""
+
+    conditions: tuple[Belief, ...]  # in the order of `Conditions`
+    sale_price: Belief
+    purchase_price: Belief
+    export_limit_mw: Belief
+
+
+def load_forecast(settings: Settings, site: Site) -> Site | None:
+    """The site as the forecast files tell it, if there are any."""
+    files = {name: source for name, source in settings.dispatch.forecast if not isinstance(source, str)}
+    if not files:
+        return None
+    foretold = load_site(settings.site.model_copy(update=files))
+    here, there = site.weather, foretold.weather
+    if max(abs(here.latitude - there.latitude), abs(here.longitude - there.longitude)) > _FURTHEST_DEGREES:
+        raise InputError(
+            f"dispatch.forecast.weather is for {there.latitude:g}, {there.longitude:g}, but site.weather is "
+            f"for {here.latitude:g}, {here.longitude:g}. Give a forecast for the same site."
+        )
+    if here.utc_offset_hours != there.utc_offset_hours:
+        raise InputError(
+            f"dispatch.forecast.weather keeps UTC{there.utc_offset_hours:+g}, unlike site.weather. "
+            f"Set dispatch.forecast.weather.utc_offset_hours to {here.utc_offset_hours:g}."
+        )
+    return foretold
+
+
+def persistent_series(settings: Settings) -> tuple[bool, bool, bool]:
+    """Whether the weather, the sale price and the purchase price are forecast by persistence."""
+    forecast, site = settings.dispatch.forecast, settings.site
+    sale, purchase = (
+        forecast.prices == "persistence" and not isinstance(source, Contract)
+        for source in (site.prices, site.purchase_prices or site.prices)
+    )
+    return forecast.weather == "persistence", sale, purchase
+
+
+def outlook_of(settings: Settings, conditions: Conditions, site: Site) -> Outlook:
+    """The outlook from a year of conditions and prices, true or forecast. The load is always known."""
+    weather, sale, purchase = persistent_series(settings)
+    limit_mw = np.full(len(site.price), settings.plant.grid.limit_mw)
+    if settings.dispatch.objective == "load":
+        assert site.load_mw is not None
+        limit_mw = site.load_mw.clip(0, limit_mw)
+    return Outlook(
+        tuple(Belief(year, weather) for year in conditions),
+        Belief(site.price, sale),
+        Belief(site.purchase_price, purchase),
+        Belief(limit_mw),
+    )
+
+
+def look_ahead(outlook: Outlook, first_hour: int, hours: int) -> tuple[Conditions, Market]:
+    """The weather and the market that a plan made just before ``first_hour`` counts on."""
+    steps = np.arange(hours)
+    coming, past = first_hour + steps, first_hour - _DAY + steps % _DAY
+
+    def read(belief: Belief) -> Floats:
+        return belief.year.take(past if belief.persistent else coming, mode="wrap")
+
+    return Conditions(*map(read, outlook.conditions)), Market(*map(read, outlook[1:]))
