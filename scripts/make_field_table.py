@@ -57,7 +57,7 @@ def table_row(rating, latitude, weather, optima):
         f"layout-{rating}-{latitude}",
         lambda: lay_out(rating, moved, smooth_geometry(rating, optima), map_days=4),
     )
-    rounded = {name: np.round(value, 4).tolist() for name, value in found.items()}
+    rounded = {name: np.round(value, 4).tolist() for name, value in found.items() if name != "flux_maps"}
     return {"rating_mwt": rating, "latitude": latitude, **rounded}
 
 

@@ -31,6 +31,13 @@ class Geometry(NamedTuple):
         return math.pi * self.receiver_height_m * self.receiver_diameter_m
 
 
+class FieldMaps(NamedTuple):
+    """SolarPILOT's own results for a northern field, with a row for each position of the sun."""
+
+    efficiency: Floats  # azimuth, zenith, efficiency
+    flux: Floats  # the share of the light on each panel of the receiver
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """A tower, its receiver and the heliostats around it."""
@@ -42,6 +49,8 @@ class Field:
     """Under the heliostats."""
     optics: Floats
     """The weights of `optical_terms` that give the light absorbed, over DNI times mirror area."""
+    maps: FieldMaps | None = None
+    """A field from the table has none."""
 
     @property
     def heliostats(self) -> float:

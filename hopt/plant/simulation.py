@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from hopt.compiled import compiled
-from hopt.plant.bus import run_battery, run_meter
+from hopt.plant.bus import battery_order_mw, run_battery, run_meter
 from hopt.plant.heat import HeatState, Machine, dispatch_state, hour_targets, run_hour
 from hopt.plant.parameters import Battery, Conditions, Cycle, Equipment, Heater, Plant, Receiver, State
 from hopt.plant.physics import Physics
@@ -74,7 +74,8 @@ def _follow(
         if equipment.cycle.rated_mw > 0:
             targets = hour_targets(equipment, conditions, physics, orders, step, hour, heat)
             heat = run_hour(equipment, physics, conditions.field_mwt[hour], targets, hour, heat, out)
-        battery_mwh = run_battery(equipment, conditions.pv_mw[hour], orders, step, hour, battery_mwh, out)
+        order_mw = battery_order_mw(equipment, conditions.pv_mw[hour], orders, step, hour, out)
+        battery_mwh = run_battery(equipment.battery, order_mw, hour, battery_mwh, out)
         run_meter(conditions.pv_mw[hour], orders, step, hour, out)
     return heat, dispatch_state(equipment, heat, out.cycle_mwt[hour], battery_mwh)
 

@@ -21,10 +21,17 @@ DEPLOY_MWH = 25e-6
 FIXED_LAND_ACRES = 45
 
 _STEFAN_BOLTZMANN = 5.67e-8
+_GRAVITY = 9.81
+_ZERO_C_K = 273.15
 _EMISSIVITY = 0.88
+_WALL_K_M2_PER_MW = 110
+"""How much hotter than the salt a tube's face is: 1.25 mm of steel and the film inside, over half its girth."""
+_GROUND_ROUGHNESS_M = 0.003
+_DESIGN_EFFICIENCY = 0.9
+"""SAM takes the light on a receiver at its rating to be the rating over this."""
 _PIPE_LOSS_MWT_PER_M = 0.00372
 """For each metre of the tower's height: SAM's riser and downcomer at their design temperatures."""
-_TUBE_M, _BORE_M, _PANELS_IN_SERIES, _FLOW_PATHS = 0.04, 0.0375, 10, 2
+_TUBE_M, _BORE_M, _PANELS_IN_SERIES = 0.04, 0.0375, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,7 @@ def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, 
     absorbed_mwt = weather.dni_w_per_m2[hours] * efficiency * field.mirror_area_m2 / 1e6
     loss_mwt = receiver_loss_mwt(
         field.geometry,
+        absorbed_mwt,
         weather.temperature_c[hours],
         weather.wind_m_per_s[hours],
         weather.pressure_mbar[hours],
@@ -111,12 +119,36 @@ def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, 
 
 
 def receiver_loss_mwt(
-    geometry: Geometry, air_c: Floats, wind_m_per_s: Floats, pressure_mbar: Floats
+    geometry: Geometry, absorbed_mwt: Floats, air_c: Floats, wind_m_per_s: Floats, pressure_mbar: Floats
 ) -> Floats:
-    """Radiation, convection and piping."""
-    return np.full_like(
-        air_c, geometry.receiver_area_m2 * 0.032 + _PIPE_LOSS_MWT_PER_M * geometry.tower_height_m
-    )
+    """Radiation, convection and piping, with the salt warming evenly on its way through the panels.
+
+    Convection mixes the forced and natural correlations of Siebers and Kraabel, and is doubled, as SAM's is
+    to match the measurements at Solar Two.
+    """
+    area_m2, diameter_m = geometry.receiver_area_m2, geometry.receiver_diameter_m
+    air_k = air_c + _ZERO_C_K
+    wall_k = _ZERO_C_K + (SALT_LOOP.hot_c + SALT_LOOP.cold_c) / 2 + _WALL_K_M2_PER_MW * absorbed_mwt / area_m2
+    # The mean of T^4 over an even spread about wall_k.
+    mean_fourth = wall_k**2 * (wall_k**2 + SALT_LOOP.stored_span_k**2 / 2)
+    radiation_w_per_m2 = _EMISSIVITY * _STEFAN_BOLTZMANN * (mean_fourth - (air_k**2) ** 2)
+
+    conductivity, viscosity = _air_properties((air_k + SALT_LOOP.hot_c + _ZERO_C_K) / 2, pressure_mbar)
+    aloft = math.log(geometry.tower_height_m / _GROUND_ROUGHNESS_M) / math.log(10 / _GROUND_ROUGHNESS_M)
+    reynolds = aloft * wind_m_per_s * diameter_m / viscosity
+    forced = 2.57e-3 * reynolds**0.98 * conductivity / diameter_m
+    conductivity, viscosity = _air_properties(air_k, pressure_mbar)
+    buoyancy = _GRAVITY * (wall_k / air_k - 1) / viscosity**2
+    natural = 0.098 * np.cbrt(buoyancy) * (wall_k / air_k) ** -0.14 * conductivity
+    convection_w_per_m2 = 2 * (forced**3.2 + natural**3.2) ** (1 / 3.2) * (wall_k - air_k)
+
+    piping_mwt = _PIPE_LOSS_MWT_PER_M * geometry.tower_height_m
+    return np.asarray((radiation_w_per_m2 + convection_w_per_m2) * area_m2 / 1e6 + piping_mwt)
+
+
+def _air_properties(air_k: Floats, pressure_mbar: Floats) -> tuple[Floats, Floats]:
+    """Conductivity, W/(m K), and kinematic viscosity, m2/s, as powers of the temperature."""
+    return 0.0263 * (air_k / 300) ** 0.8, 1.589e-5 * (air_k / 300) ** 1.7 * 1013 / pressure_mbar
 
 
 def pump_power_mw(field: Field, heat_mwt: Floats) -> Floats:
@@ -127,7 +159,7 @@ def pump_power_mw(field: Field, heat_mwt: Floats) -> Floats:
     speed_m_per_s = flow_m3_per_s / (tubes * math.pi / 4 * _BORE_M**2)
     # Each panel's bends are worth 152 bores of straight tube; 0.0215 is the friction factor of rough steel.
     bores = _PANELS_IN_SERIES * (geometry.receiver_height_m / _BORE_M + 152)
-    pressure_pa = density * (9.81 * geometry.tower_height_m + 0.0215 * bores * speed_m_per_s**2 / 2)
+    pressure_pa = density * (_GRAVITY * geometry.tower_height_m + 0.0215 * bores * speed_m_per_s**2 / 2)
     # SAM's pump is 85% efficient at its design flow, and follows this curve above a quarter of it.
     load = np.maximum(heat_mwt / field.rating_mwt, 0.25)
     efficiency = 0.85 * np.polyval([-0.28825, 0.60231, -1.3867, 2.0683, 0], load)

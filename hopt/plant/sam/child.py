@@ -1,6 +1,7 @@
 """Call functions in a child process, so that a crash or a hang of native code costs one design only."""
 
 import contextlib
+import ctypes
 import importlib
 import logging
 import os
@@ -18,6 +19,7 @@ from hopt.errors import EvaluationError
 log = logging.getLogger(__name__)
 
 _REPORT_EVERY_S = 20
+_PR_SET_PDEATHSIG = 1
 
 
 class Child:
@@ -96,6 +98,8 @@ def call_once(task: str, function: str, *arguments: Any, limit_s: float) -> Any:
 
 def serve() -> None:
     """The child's side: answer calls until the parent closes the pipe."""
+    if sys.platform == "linux":  # Native code would otherwise work on for minutes after its parent is killed.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     # Native code prints to standard output, so replies take a private copy of it.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

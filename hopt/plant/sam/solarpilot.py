@@ -8,13 +8,15 @@ import numpy as np
 
 from hopt.cache import cached_arrays, digest
 from hopt.inputs.site import HOURS_PER_YEAR, Weather
-from hopt.plant.field import Field, Geometry, fit_optics, heliostat_side_m
+from hopt.plant.field import Field, FieldMaps, Geometry, fit_optics, heliostat_side_m
 from hopt.plant.sam.child import call_once
 from hopt.plant.sam.weather import sam_weather
 
 log = logging.getLogger(__name__)
 
 _VERSION = 1
+_ITERATIONS = 200
+"""SAM's limit. The optimizer stops sooner, once a step gains less than 0.1%."""
 _OUTPUTS = {
     "tower_height_m": "h_tower_calc",
     "receiver_height_m": "rec_height_calc",
@@ -22,24 +24,38 @@ _OUTPUTS = {
     "mirror_area_m2": "A_sf",
     "land_acres": "land_area_base_calc",
     "efficiency_map": "eta_map_out",
+    "flux_maps": "flux_maps_for_import",
 }
 
 
 def optimized_field(rating_mwt: float, weather: Weather) -> Field:
     """The field with the least cost per unit of heat for this rating and site. It is computed only once."""
+    return _cached_field(rating_mwt, weather, first_guess(rating_mwt), _ITERATIONS)
 
-    def optimize() -> dict[str, Any]:
-        log.info("SolarPILOT is optimizing a field for %.0f MWt. That takes some minutes, once.", rating_mwt)
-        found = lay_out(rating_mwt, weather, first_guess(rating_mwt), iterations=200)
+
+def laid_out_field(rating_mwt: float, weather: Weather, geometry: Geometry) -> Field:
+    """The heliostats that SolarPILOT puts around a given tower at this site. It is computed only once."""
+    return _cached_field(rating_mwt, weather, geometry, 0)
+
+
+def _cached_field(rating_mwt: float, weather: Weather, geometry: Geometry, iterations: int) -> Field:
+    def compute() -> dict[str, Any]:
+        work, takes = ("optimizing", "some minutes") if iterations else ("laying out", "up to a minute")
+        log.info("SolarPILOT is %s a field for %.0f MWt. That takes %s, once.", work, rating_mwt, takes)
+        found = lay_out(rating_mwt, weather, geometry, iterations=iterations)
         return {name: np.array(value) for name, value in found.items()}
 
-    found = cached_arrays("fields", digest(_VERSION, rating_mwt, weather.digest), optimize)
+    sizes = np.round([rating_mwt, *geometry], 6)
+    found = cached_arrays("fields", digest(_VERSION, sizes, iterations, weather.digest), compute)
     return Field(
         rating_mwt,
         Geometry(*(float(found[name]) for name in Geometry._fields)),
         float(found["mirror_area_m2"]),
         float(found["land_acres"]),
         fit_optics(found["efficiency_map"]),
+        FieldMaps(
+            found["efficiency_map"], found["flux_maps"][:, 2:]
+        ),  # its rows start with the sun's position
     )
 
 

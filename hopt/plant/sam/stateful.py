@@ -1,0 +1,75 @@
+"""SAM's models, kept alive from one day to the next. Only a child process should import this module."""
+
+from typing import Any
+
+import numpy as np
+
+from hopt.plant.parameters import Floats
+from hopt.plant.sam import models
+
+_SECONDS_PER_HOUR = 3600
+_KILO_PER_MEGA = 1000
+
+_CYCLE_AND_TANKS = {
+    "pc_op_mode_final": "pc_op_mode_initial",
+    "pc_startup_time_remain_final": "pc_startup_time_remain_init",
+    "pc_startup_energy_remain_final": "pc_startup_energy_remain_initial",
+    "rec_op_mode_final": "rec_op_mode_initial",
+    "T_tes_hot": "T_tank_hot_init",
+    "T_tes_cold": "T_tank_cold_init",
+}
+_CARRIED = {
+    "tower": {
+        **_CYCLE_AND_TANKS,
+        "hot_tank_htf_percent_final": "tes_init_hot_htf_percent",
+        "is_field_tracking_final": "is_field_tracking_init",
+        "rec_startup_time_remain_final": "rec_startup_time_remain_init",
+        "rec_startup_energy_remain_final": "rec_startup_energy_remain_init",
+    },
+    "trough": {
+        **_CYCLE_AND_TANKS,
+        "hot_tank_htf_percent_final": "init_hot_htf_percent",
+        "defocus_final": "defocus_initial",
+        "T_in_loop_final": "T_in_loop_initial",
+        "T_out_loop_final": "T_out_loop_initial",
+    },
+}
+"""The outputs whose last values are the next run's inputs."""
+
+_running: dict[str, models.Model] = {}
+
+
+def start(kind: str, inputs: dict[str, Any]) -> None:
+    """Make this process's tower, trough or battery."""
+    _running[kind] = models.make(kind, inputs)
+    if kind == "battery":
+        _running[kind].setup()
+
+
+def advance_thermal(
+    kind: str, first_hour: int, targets: dict[str, Floats], outputs: tuple[str, ...]
+) -> dict[str, Floats]:
+    """Run the tower or trough through the hours of ``targets``, from where it stopped."""
+    model, hours = _running[kind], len(targets["q_pc_max_in"])
+    span = {
+        "time_start": first_hour * _SECONDS_PER_HOUR,
+        "time_stop": (first_hour + hours) * _SECONDS_PER_HOUR,
+    }
+    models.assign(model, {**span, "vacuum_arrays": 1, "is_dispatch_targets": 1, **targets})
+    models.execute(model)
+    found = {name: np.array(getattr(model.Outputs, name)[:hours]) for name in (*outputs, *_CARRIED[kind])}
+    models.assign(model, {initial: found[final][-1] for final, initial in _CARRIED[kind].items()})
+    if kind == "trough":
+        model.value("T_out_scas_initial", model.Outputs.T_out_scas_last_final)
+    return found
+
+
+def advance_battery(orders_mw: Floats) -> tuple[Floats, Floats]:
+    """Charge the cells, or discharge them if negative. Gives the power taken, and each state of charge."""
+    model = _running["battery"]
+    taken_mw, charge_fraction = np.zeros((2, len(orders_mw)))
+    for step, order_mw in enumerate(orders_mw.tolist()):
+        model.Controls.input_power = -order_mw * _KILO_PER_MEGA
+        models.execute(model)
+        taken_mw[step], charge_fraction[step] = -model.StatePack.P / _KILO_PER_MEGA, model.StatePack.SOC / 100
+    return taken_mw, charge_fraction
