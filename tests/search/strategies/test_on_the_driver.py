@@ -62,7 +62,8 @@ def test_one_case_overtakes_another(out):
     # The key replaces what a case sets, so nothing is left to make up for the dearer panels.
     assert found.break_even["note"][0].startswith("no crossing: cheap leads")
 
-    cases = {"pv": {}, "stored": {"plant.battery": {"power_mw": 30, "energy_mwh": 60}}}
+    battery = {"power_mw": 30, "energy_mwh": 60, "costs": {"per_kw": 0, "fixed_per_kw_year": 0}}
+    cases = {"pv": {}, "stored": {"plant.battery": battery}}
     question = {"key": "plant.battery.costs.per_kwh", "min": 0, "max": 300, "cases": ["stored", "pv"]}
     values = {"cases": cases, "finance.capacity_payment_per_kw_year": 60}
     (row,) = ask(out, values | {"sensitivity.break_even": question}).break_even.itertuples()
