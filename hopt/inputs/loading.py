@@ -1,49 +1,138 @@
-"""Read a site's NSRDB or SAM weather file and its one-column prices."""
+"""A site's weather, prices and loads as one aligned hourly year."""
 
-import csv
-from pathlib import Path
+import calendar
+import logging
+from collections.abc import Iterable
+from dataclasses import astuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hopt.cache import digest
-from hopt.inputs.site import Site, Weather
+from hopt.errors import InputError
+from hopt.inputs.contract import contract_prices
+from hopt.inputs.files import File
+from hopt.inputs.reading_cache import Reading, cached_reading
+from hopt.inputs.remarks import Remarks
+from hopt.inputs.site import NOMINAL_YEAR, Hourly, Location, Site, Weather
 from hopt.study.site import Contract, SeriesSource, SiteSettings, WeatherSource
 
-_DATA = Path(__file__).parent.parent / "data"
+log = logging.getLogger(__name__)
 
-
-def load_weather(source: WeatherSource) -> Weather:
-    """One year of weather."""
-    path = _DATA / "daggett_nsrdb_tmy.csv" if source.file == "example:daggett" else Path(source.file)
-    rows = list(csv.reader(path.read_text().splitlines()))
-    site = dict(zip(rows[0], rows[1], strict=False))
-
-    def column(*names: str, default: float = 0) -> np.ndarray:
-        at = [rows[2].index(name) for name in names if name in rows[2]]
-        return np.array([float(row[at[0]]) if at else default for row in rows[3:]])
-
-    values = [
-        column("DNI", "Beam"), column("GHI"), column("DHI", "Diffuse"), column("Temperature", "Tdry"),
-        column("Dew Point", "Tdew"), column("Pressure", "Pres"), column("Wind Speed", "Wspd"),
-        column("Surface Albedo", default=0.2),
-    ]  # fmt: skip
-    place = [float(site[key]) for key in ("Latitude", "Longitude", "Elevation", "Time Zone")]
-    return Weather(*place, *values, digest(place, *values))
-
-
-def _series(source: SeriesSource | Contract) -> np.ndarray:
-    if isinstance(source, Contract):
-        return np.full(8760, source.price_per_mwh)
-    scale = 1 if source.scale is None else source.scale
-    if source.file == "example:rice-2015":
-        return np.loadtxt(_DATA / "rice_2015_price_factors.csv") * 30.923 * scale
-    return np.loadtxt(source.file) * scale
+_ROLES = {"prices": "price", "purchase_prices": "price", "net_load": "net load", "load": "load"}
 
 
 def load_site(settings: SiteSettings) -> Site:
-    """Weather and prices for the same 8,760 hours."""
-    price = _series(settings.prices)
-    time = (np.datetime64("2015-01-01T00") + np.arange(8760)).astype("datetime64[s]")
-    purchase = _series(settings.purchase_prices) if settings.purchase_prices else price
-    net_load, load = (each and _series(each) for each in (settings.net_load, settings.load))
-    return Site(load_weather(settings.weather), time, price, purchase, net_load, load, ())
+    """Weather, prices and loads for the same 8,760 hours. Warnings are logged.
+
+    Raises:
+        InputError: with the problems of every file.
+    """
+    weather, series = _read_all(settings)
+    years = {
+        name: reading.years[0] for name, reading in (series | {"weather": weather}).items() if reading.years
+    }
+    time = _hours_of(next(iter(years.values()), NOMINAL_YEAR))
+    values = {name: reading.arrays["value"] for name, reading in series.items()}
+    notes = [note for reading in (weather, *series.values()) for note in reading.notes]
+    warnings = [warning for reading in (weather, *series.values()) for warning in reading.warnings]
+    for name in _ROLES:
+        if isinstance(contract := getattr(settings, name), Contract):
+            values[name] = contract_prices(contract, time)
+            notes.append(f"site.{name}: A contract, with the weekdays of {_year_of(time)}.")
+    if len(set(years.values())) > 1 or (years and not weather.years):
+        origins = [f"{name} of {year}" for name, year in years.items()] + (
+            [] if weather.years else ["typical weather"]
+        )
+        notes.append(f"site: Matched by date and hour: {', '.join(origins)}.")
+    _log(warnings)
+    purchase = values.get("purchase_prices", values["prices"])
+    loads = values.get("net_load"), values.get("load")
+    return Site(_as_weather(weather), time, values["prices"], purchase, *loads, tuple(notes), tuple(warnings))
+
+
+def load_weather(source: WeatherSource, key: str = "site.weather", like: Weather | None = None) -> Weather:
+    """One year of weather from the setting ``key``, in the standard time of ``like`` if that is given."""
+    reading = _weather(source, key, [], like.utc_offset_hours if like else None)
+    _log(reading.warnings)
+    return _as_weather(reading)
+
+
+def load_prices(source: SeriesSource | Contract, site: Site, key: str) -> Hourly:
+    """One year of prices from the setting ``key``, for the hours of ``site``."""
+    if isinstance(source, Contract):
+        return contract_prices(source, site.time)
+    weather = site.weather
+    location = Location(weather.latitude, weather.longitude, weather.elevation_m, weather.utc_offset_hours)
+    reading = _series(source, key, "price", location, [_year_of(site.time)])
+    _log(reading.warnings)
+    return reading.arrays["value"]
+
+
+def _read_all(settings: SiteSettings) -> tuple[Reading, dict[str, Reading]]:
+    """Each file. One that holds several years takes the year of those that hold one."""
+    problems: list[str] = []
+    weather, series = Reading({}, [], None, [], []), {}
+    try:
+        weather = _weather(settings.weather, "site.weather", None, None)
+    except InputError as error:
+        problems += error.problems
+    years = weather.years
+    for name, role in _ROLES.items():
+        if isinstance(source := getattr(settings, name), SeriesSource):
+            try:
+                series[name] = _series(source, f"site.{name}", role, weather.location, years)
+            except InputError as error:
+                # Without the site, a file's clock and year cannot be judged.
+                doubts = () if weather.location else (f"site.{name}.timezone", f"site.{name}.year")
+                problems += [
+                    problem for problem in error.problems if not any(key in problem for key in doubts)
+                ]
+            else:
+                years = series[name].years if name == "prices" and series[name].years else years
+    if problems:
+        raise InputError(*problems)
+    if not weather.arrays:
+        others = [year for reading in series.values() for year in reading.years]
+        weather = _weather(settings.weather, "site.weather", others[:1], None)
+    return weather, series
+
+
+def _weather(source: WeatherSource, key: str, others: list[int] | None, hours: float | None) -> Reading:
+    def read(files: list[File], remarks: Remarks) -> Reading:
+        from hopt.inputs.one_year import weather_year
+
+        return weather_year(source, files, others, hours, remarks)
+
+    return cached_reading(key, source, [others, hours], read)
+
+
+def _series(source: SeriesSource, key: str, role: str, site: Location | None, others: list[int]) -> Reading:
+    def read(files: list[File], remarks: Remarks) -> Reading:
+        from hopt.inputs.one_year import series_year
+
+        return series_year(source, files, role, site, others, remarks)
+
+    return cached_reading(key, source, [role, site and astuple(site), others], read)
+
+
+def _as_weather(reading: Reading) -> Weather:
+    assert reading.location is not None
+    place = astuple(reading.location)
+    return Weather(*place, **reading.arrays, digest=digest(place, *reading.arrays.values()))  # type: ignore[misc]
+
+
+def _hours_of(year: int) -> NDArray[np.datetime64]:
+    hours = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[h]")
+    if calendar.isleap(year):
+        hours = hours[hours.astype("datetime64[D]") != np.datetime64(f"{year}-02-29")]
+    return hours.astype("datetime64[s]")
+
+
+def _year_of(time: NDArray[np.datetime64]) -> int:
+    return int(str(time[0])[:4])
+
+
+def _log(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        log.warning("%s", warning)

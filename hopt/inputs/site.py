@@ -6,8 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 HOURS_PER_YEAR = 8760
+NOMINAL_YEAR = 2001
+"""Stands in where there is no year. Like SAM's year, it starts on a Monday and has 365 days."""
 
 Hourly = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where a site is, in degrees north and east, and its standard time."""
+
+    latitude: float
+    longitude: float
+    elevation_m: float
+    utc_offset_hours: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +56,5 @@ class Site:
     load_mw: Hourly | None
     notes: tuple[str, ...]
     """What was read, and each change made to it."""
+    warnings: tuple[str, ...] = ()
+    """The notes that every command shows: a gap filled, a clock put right, a doubtful unit."""

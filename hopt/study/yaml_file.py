@@ -1,26 +1,126 @@
 """Read YAML, from a file or from the value of ``--set``."""
 
+import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
 from hopt.errors import InputError
-from hopt.study.text import decode
+from hopt.study.text import decode, read_bytes
+
+MAX_BYTES = 2_000_000
+MAX_DEPTH = 32
+MAX_ALIASES = 1_000
+MAX_VALUES = 200_000
+"""Keys and values, counted again wherever an alias repeats them."""
+
+if TYPE_CHECKING or not yaml.__with_libyaml__:
+    from yaml import SafeLoader
+else:
+    from yaml import CSafeLoader as SafeLoader
+
+
+class _Loader(SafeLoader):
+    """Reads numbers as people mean them: YAML 1.1 makes 8 of ``010`` and 330 of ``5:30``."""
+
+    def whole_number(self, node: yaml.ScalarNode) -> int | str:
+        if ":" in node.value:
+            return str(node.value)
+        return int(node.value) if re.fullmatch(r"[+-]?\d+", node.value) else self.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.whole_number)
 
 
 def read_yaml(path: Path) -> Any:
     """The content of a YAML file."""
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    return parse_yaml(decode(content, str(path)), str(path))
+    return parse_yaml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
 
 
 def parse_yaml(text: str, name: str) -> Any:
     """The content of YAML text; ``name`` says in errors where it came from."""
+    text = _plain_spaces(text)
     try:
-        return yaml.safe_load(text)
-    except yaml.YAMLError as error:
-        raise InputError(f"{name}: is not valid YAML. {error}") from None
+        _refuse_past_limits(text, name)
+        if repeats := _repeated_keys(yaml.compose(text, _Loader), set()):
+            raise InputError(*(f"{name}, {repeat}" for repeat in repeats))
+        return yaml.load(text, _Loader)
+    except InputError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        raise InputError(_syntax_problem(error, text, name)) from None
+    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
+        # Besides its own errors, PyYAML lets those of int() and date() through.
+        raise InputError(f"{name}: is not valid YAML ({' '.join(str(error).split())}). Correct it.") from None
+
+
+def _plain_spaces(text: str) -> str:
+    """Undo what editors and web pages do to indentation, which YAML would refuse or read into a key."""
+    text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda found: " " * len(found[0]), text)
+    if not re.search(r"(?m)^ +[^\s#]", text):  # beside spaces, the width of a tab would be a guess
+        text = re.sub(r"(?m)^\t+", lambda found: "  " * len(found[0]), text)
+    return re.sub(r"(?m)(?<![ \t\xa0])[ \t\xa0]+$", "", text)
+
+
+def _refuse_past_limits(text: str, name: str) -> None:
+    """Count on the parser's events, so that nothing too deep or too large is ever built."""
+    sizes: dict[str | None, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    values = aliases = 0
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.AliasEvent):
+            if any(anchor == event.anchor for anchor, _ in opened):
+                raise InputError(f"{name}: the alias *{event.anchor} is inside its own anchor. Remove it.")
+            aliases += 1
+            values += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, values))
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = values - before
+        elif isinstance(event, yaml.ScalarEvent):
+            values += 1
+        for count, limit, what in (
+            (len(opened), MAX_DEPTH, "levels of nesting"),
+            (aliases, MAX_ALIASES, "aliases"),
+            (values, MAX_VALUES, "values, with its aliases written out"),
+        ):
+            if count > limit:
+                raise InputError(f"{name}: passes the limit of {limit:,} {what}. Make it simpler.")
+
+
+def _repeated_keys(node: yaml.Node | None, visited: set[int]) -> list[str]:
+    """YAML would silently keep the last of two equal keys."""
+    if not isinstance(node, yaml.CollectionNode) or id(node) in visited:
+        return []
+    visited.add(id(node))
+    if isinstance(node, yaml.SequenceNode):
+        return [repeat for item in node.value for repeat in _repeated_keys(item, visited)]
+    repeats = []
+    lines: dict[str, int] = {}
+    for key, value in node.value:
+        if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+            line = key.start_mark.line + 1
+            if key.value in lines:
+                repeats.append(
+                    f"line {line}: {key.value} is already set on line {lines[key.value]}. Keep one."
+                )
+            lines.setdefault(key.value, line)
+        repeats += _repeated_keys(value, visited)
+    return repeats
+
+
+def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
+    lines = text.rstrip().split("\n")
+    at = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+    if "\t" in lines[at]:
+        remedy = "Indent with spaces, not tabs."
+    elif "\\" in lines[at] and '"' in lines[at]:
+        remedy = "Put a path with backslashes in single quotes."
+    elif "alias" in str(error.problem):
+        remedy = "Put a value that starts with * in quotes."
+    else:
+        remedy = "Check the indentation, colons, brackets and quotes on this line and the one above."
+    return f"{name}, line {at + 1}: is not valid YAML ({error.problem}): {lines[at].strip()[:80]!r}. {remedy}"

@@ -1,0 +1,194 @@
+"""Find how a text table is laid out: its separator, its header, and the title or metadata above that."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from hopt.errors import InputError
+from hopt.inputs import limits
+
+_NUMBER = (
+    r"[-+−–('$€£¥ ]*(?:[A-Z]{3} ?)?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?[-)$€£¥% \xa0]*(?:EUR|USD)?"  # noqa: RUF001
+)
+_DATE_OR_TIME = (
+    r"(?:[^\W\d]+\.?,? ){0,2}\d{1,4}(?:[-/.: ]+|st |nd |rd |th |年)(?:\d{1,2}|[^\W\d]{3,9})"
+    r"(?:[-/.:]\d|[., ]+\d{2,4}\b|月|(?<=:\d\d))[^;|\t]*|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?,? \d{4}[^;|\t]*"
+    r"|\d{8}[T: ]\d{2,6}Z?"
+)
+VALUE = re.compile(f"{_NUMBER}|{_DATE_OR_TIME}")
+"""A cell that holds a number, a date or a time, as no header does."""
+
+_ONE_NUMBER = re.compile(r"[-+−]?(?:\d+|\d{1,3}(?:[., ]\d{3})+)(?:[.,]\d+)?(?:[eE][-+]?\d+)?(?: ?[€$])?")  # noqa: RUF001
+_UNIT = re.compile(r"[\[(].*[\])]|.*/.*|[kMG]?Wh?|[°%-].?|deg.*|[CKF]|[hk]?Pa|mbar|UTC", re.IGNORECASE)
+_ROWS_SAMPLED = 300
+_CHARACTERS_SAMPLED = 1_000_000
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A text table, split where its data begin.
+
+    Attributes:
+        preamble: The rows above the header.
+        header: Empty if there is none.
+        body: The text from the first row of data on; ``first_line`` is its number in the file.
+        anchor: The first column in which every row of data has a number or a date.
+    """
+
+    separator: str
+    preamble: list[Row]
+    header: Row
+    body: str
+    first_line: int
+    anchor: int
+
+
+def find_layout(text: str, name: str, separator: str | None = None) -> Layout:
+    """The layout of ``text``, judged from its first and its last rows."""
+    if text.count("\n") > limits.MAX_ROWS:
+        raise InputError(f"{name}: has more than the limit of {limits.MAX_ROWS:,} rows. Keep fewer.")
+    if re.match(r"\s*<", text):
+        raise InputError(f"{name}: is a web page or XML, not a table. Download the data again as CSV.")
+    if text.startswith("version https://git-lfs"):
+        raise InputError(f"{name}: is a Git LFS pointer, not the data. Run git lfs pull.")
+    try:
+        if separator is None:
+            text, separator = _find_separator(text)
+        tail = [_split(line, separator) for line in _last_lines(text)]
+        head = list(islice(_numbered_rows(text[:_CHARACTERS_SAMPLED], separator), _ROWS_SAMPLED))
+    except csv.Error as error:
+        raise InputError(f"{name}: is not a table ({error}). Save it as CSV.") from None
+    if max(map(len, [*tail, *(row for _, row in head)]), default=0) > limits.MAX_COLUMNS:
+        raise InputError(f"{name}: has more than the limit of {limits.MAX_COLUMNS:,} columns. Keep fewer.")
+    rows = [row for _, row in head]
+    anchor, width = _usual_shape(tail) or _usual_shape(rows) or (0, 0)
+    first = _first_row_of_data(rows, anchor, width) if width else None
+    if first is None:
+        what = "has no rows of numbers" if text.strip() else "is empty"
+        raise InputError(f"{name}: {what}. Check that it is the right file, and that it downloaded in full.")
+    preamble, header = _split_off_header(rows[:first], width)
+    line = head[first][0]
+    return Layout(separator, preamble, header, text.split("\n", line - 1)[-1], line, anchor)
+
+
+def _split(line: str, separator: str) -> Row:
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+
+
+def _numbered_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+    """Each row that is not blank, with the number of the line on which it starts."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        if any(row := [" ".join(cell.split()) for cell in cells]):
+            yield line, row
+        line = reader.line_num + 1
+
+
+def _last_lines(text: str) -> list[str]:
+    lines = text.rstrip(",;\t \n")[-_CHARACTERS_SAMPLED:].split("\n")
+    return [line for line in lines if line.strip(',;\t "') and line[0] != "#"][-_ROWS_SAMPLED:]
+
+
+def _find_separator(text: str) -> tuple[str, str]:
+    """The separator that frees the most values. The text changes if spaces or quotes stand in for one."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        return text[declared.end() - 1 :], declared[1]
+    lines = _last_lines(text)
+    if _is_one_column(lines, text):
+        return text, "\t"
+    scores = {}
+    for separator in "\t;,|":
+        rows = [_split(line, separator) for line in lines]
+        scores[separator] = sum(_count_values(row) for row in rows if len(row) > 1)
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] >= len(lines) / 3:
+        return text, best
+    if sum(line.startswith('"') and line.endswith('"') for line in lines) > len(lines) / 2:
+        # A spreadsheet that expected another separator saves each row as one quoted cell.
+        return _find_separator(re.sub(r'(?m)^"(.*)"$', lambda row: row[1].replace('""', '"'), text))
+    if sum(_count_values(line.split()) > 1 for line in lines) > len(lines) / 2:
+        return re.sub(r" +", "\t", re.sub(r"(?m)^ +", "", text)), "\t"
+    return text, best
+
+
+def _is_one_column(lines: list[str], text: str) -> bool:
+    """Whether a line such as ``31,5`` is one number, and not two."""
+    numbers = [cell for line in lines if _ONE_NUMBER.fullmatch(cell := line.strip(' "'))]
+    if len(numbers) < 0.9 * len(lines) - 3 or not numbers:
+        return False
+    leading = [int(found[1]) for number in numbers if (found := re.match(r"(\d{1,9})[, ]", number))]
+    if len(leading) > 2 and all(after - before == 1 for before, after in pairwise(leading)):
+        return False
+    above = ""
+    for line in text[:_CHARACTERS_SAMPLED].split("\n"):
+        if _ONE_NUMBER.fullmatch(line.strip(' "')):
+            return not ("," in line and line[0] != '"' and re.fullmatch(r'[^,"]*,\S[^,]*|".*",".*"', above))
+        above = line.strip() or above
+    return True
+
+
+def _count_values(row: Row) -> int:
+    return sum(_is_value(cell) for cell in row)
+
+
+def _is_value(cell: str) -> bool:
+    return len(cell) < 100 and bool(VALUE.fullmatch(cell))
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _usual_shape(rows: list[Row]) -> tuple[int, int] | None:
+    """The first column with a value and the number of filled cells, in the rows that hold most values."""
+    votes: Counter[tuple[int, int]] = Counter()
+    for row in reversed(rows):
+        if columns := [column for column, cell in enumerate(row) if _is_value(cell)]:
+            votes[columns[0], _filled(row)] += len(columns)
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def _first_row_of_data(rows: list[Row], anchor: int, width: int) -> int | None:
+    anchored = [len(row) > anchor and _is_value(row[anchor]) for row in rows]
+
+    def is_header(at: int) -> bool:
+        # A header holds no values, unless it numbers the hours of a day across its columns.
+        names_only = _count_values(rows[at]) == 0 or _count_values(rows[at]) > 20
+        return not anchored[at] and names_only and _filled(rows[at]) >= max(2, width - 1)
+
+    for at, row in enumerate(rows):
+        if anchored[at] and 2 * _filled(row) >= width:
+            # Metadata can look like data, but then a new header follows.
+            below = range(at + 1, min(at + 15, len(rows) - 1))
+            if not any(
+                is_header(each) and anchored[each + 1] and rows[each] not in rows[:at] for each in below
+            ):
+                while at and anchored[at - 1] and _filled(rows[at - 1]) <= width:
+                    at -= 1
+                return at
+    return None
+
+
+def _split_off_header(above: list[Row], width: int) -> tuple[list[Row], Row]:
+    """The preamble and the header, which takes in a row of units below it."""
+    while above and above[-1][0].startswith("#") and _filled(above[-1]) < width:
+        if len(above) == 1 or _filled(above[-2]) < width:
+            break
+        above = above[:-1]
+    if len(above) > 1 and _filled(above[-2]) >= max(2, width):
+        names, units = above[-2], above[-1] + [""] * len(above[-2])
+        if 2 * sum(bool(_UNIT.fullmatch(unit)) for unit in units) >= _filled(units) and not _count_values(
+            names
+        ):
+            if not any(re.search(r"\w{3} [\[(]", unit) for unit in units):
+                return above[:-2], [f"{a} ({b})" if b else a for a, b in zip(names, units, strict=False)]
+    if above and 2 * _filled(above[-1]) >= width and (width == 1 or len(above[-1]) > 1):
+        return above[:-1], [above[-1][0].lstrip("# "), *above[-1][1:]]
+    return above, []

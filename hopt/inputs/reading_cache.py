@@ -1,0 +1,57 @@
+"""Keep each input's year in the user's cache, so that a second command imports neither pandas nor pvlib."""
+
+import json
+from collections.abc import Callable
+from dataclasses import astuple
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hopt.cache import cached_arrays, digest
+from hopt.inputs.files import File, files_of
+from hopt.inputs.remarks import Remarks, remarks_on
+from hopt.inputs.site import Hourly, Location
+from hopt.study.site import Source
+
+
+class Reading(NamedTuple):
+    """One input's 8,760 hours. ``years`` holds their calendar year, or nothing for a typical one."""
+
+    arrays: dict[str, Hourly]
+    years: list[int]
+    location: Location | None
+    notes: list[str]
+    warnings: list[str]
+
+
+def cached_reading(
+    key: str, source: Source, context: Any, read: Callable[[list[File], Remarks], Reading]
+) -> Reading:
+    """What ``read`` gives for the setting ``key``. ``context`` is all else that it depends on, as JSON."""
+    with remarks_on(key, source) as remarks:
+        files = files_of(source)
+
+        def compute() -> dict[str, Any]:
+            arrays, years, location, notes, warnings = read(files, remarks)
+            about = json.dumps([years, location and astuple(location), notes, warnings])
+            return {**arrays, "about": np.array(about)}
+
+        parts = [part for file in files for part in file]
+        name = digest(_readers_digest(), key, source.model_dump(mode="json"), context, *parts)
+        arrays = cached_arrays("inputs", name, compute)
+    years, location, notes, warnings = json.loads(str(arrays.pop("about")))
+    return Reading(arrays, years, location and Location(*location), notes, warnings)
+
+
+@cache
+def _readers_digest() -> str:
+    """A change to a reader must not be answered from the cache."""
+    folder = Path(__file__).parent
+    sources = [
+        *sorted(folder.rglob("*.py")),
+        folder.parent / "study" / "text.py",
+        folder.parent / "study" / "site.py",
+    ]
+    return digest(*(path.read_bytes() for path in sources))

@@ -1,0 +1,1 @@
+"""From a file of prices or load to one series in time."""

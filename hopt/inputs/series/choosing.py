@@ -1,0 +1,156 @@
+"""Pick one series out of a table: its rows and its column. What is ambiguous is refused, with the choices."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from hopt.inputs.numbers import is_numeric, sample
+from hopt.inputs.remarks import Remarks, listing
+from hopt.inputs.series.markets import Market
+from hopt.inputs.tables import Table, simplified, without_unit
+from hopt.inputs.timing.stamps import Stamps, holds_times, tells_time
+from hopt.study.site import SeriesSource
+
+_NODE = re.compile(
+    r".*(node|hub|region|area|location|settlementpoint|country|bidding|bzn).*|(load|price)?zone(id|name)?|name|ptid"
+)
+_NOT_A_NODE = re.compile(".*(type|price|lmp|load$|demand).*")
+_IDENTIFIER = re.compile(
+    r"column1|index|unnamed0|row|no|nr|n|id|ptid|.*(node|location|zone|row)id|version.*|hourofyear"
+)
+_NAMES = {
+    "price": (
+        "price|lmp|lbmp|spp|rrp|preci?o|preis|prix|prezzo|pris|tariff|(eur|usd|gbp|aud)(per)?[mk]wh",
+        "congest|loss|ghg|component|systemenergy",
+    ),
+    "load": ("load|demand|last|carga|consum", "forecast"),
+    "net load": ("netload|netdemand|residual", "forecast"),
+}
+"""By role, what a column's name should hold, and what it should not."""
+
+
+def chosen_rows(
+    table: Table, source: SeriesSource, market: Market, remarks: Remarks
+) -> tuple[Table, str | None]:
+    """The rows that ``where`` and ``node`` keep, and the node's column if each node has its own."""
+    filtered = {table.find(name) for name in source.where}
+    usual = {name: value for name, value in market.where.items() if table.find(name) not in {None, *filtered}}
+    if {"XML_DATA_ITEM"} & filtered:  # OASIS names the component twice
+        usual = {}
+    for name, value in (source.where | usual).items():
+        if (column := table.find(name)) is None:
+            raise remarks.refusal(
+                f"has no column {name!r}. In {remarks.remedy('where')}, use: {listing(table.names)}."
+            )
+        if not (keep := _equal(table.cells[column], value)).any():
+            raise remarks.refusal(
+                f"has no row whose {column} is {value!r}. "
+                f"Set {remarks.remedy(f'where.{name}')} to one of: {listing(table.cells[column].unique())}."
+            )
+        remarks.note(f"Kept the rows whose {column} is {value}.")
+        table = table.rows(keep)
+    nodes = [name for name in table.names if _names_nodes(table, name)]
+    if source.node is None:
+        for name in nodes:
+            if len(choices := table.cells[name].unique()) > 1:
+                raise remarks.refusal(
+                    f"holds several nodes. Set {remarks.remedy('node')} to one of: {listing(choices)}."
+                )
+        return table, None
+    labels = [name for name in table.names if name not in nodes and not is_numeric(table.cells[name])]
+    for name in [*nodes, *labels]:
+        if (keep := _equal(table.cells[name], source.node)).any():
+            remarks.note(f"Kept the rows whose {name} is {source.node}.")
+            return table.rows(keep), None
+    code = {"es": "Spain", "espana": "Spain", "pt": "Portugal"}.get(simplified(source.node), source.node)
+    if own := table.find(source.node) or table.find(code) or table.find(f"BZN|{source.node}"):
+        return table, own if is_numeric(table.cells[own]) else None
+    choices = table.cells[nodes[-1]].unique() if nodes else _numeric_columns(table, ())
+    raise remarks.refusal(
+        f"has no node {source.node!r}. Set {remarks.remedy('node')} to one of: {listing(choices)}."
+    )
+
+
+def _names_nodes(table: Table, name: str) -> bool:
+    plain, cells = without_unit(name), table.cells[name]
+    if not _NODE.fullmatch(plain) or _NOT_A_NODE.fullmatch(plain):
+        return False
+    return bool(_IDENTIFIER.fullmatch(plain)) or not is_numeric(cells)
+
+
+def _equal(column: "pd.Series[str]", value: str) -> np.ndarray:
+    """In any letter case; FI stands for ENTSO-E's BZN|FI, and 7 for 7.0."""
+    codes, spellings = pd.factorize(column.astype("str").fillna(""))
+    text, wanted = pd.Series(spellings).str.casefold(), value.casefold()
+    return np.asarray(text.isin([wanted, f"bzn|{wanted}", f"{wanted}.0"]))[codes]
+
+
+def chosen_column(
+    table: Table, stamps: Stamps | None, wanted: str | None, market: Market, role: str, remarks: Remarks
+) -> str:
+    """The column of values: the ``wanted`` one, the market's, the only one, or the only one named for its role."""
+    choices = _numeric_columns(table, stamps.columns if stamps else ())
+    if wanted is not None:
+        if (column := table.find(wanted)) is None:
+            raise remarks.refusal(
+                f"has no column {wanted!r}. Set {remarks.remedy('column')} to one of: {listing(choices or table.names)}."
+            )
+        return column
+    for name in market.values.get(role.removeprefix("net "), ()):
+        if column := table.find(name):
+            return column
+    if not choices:
+        raise remarks.refusal(
+            f"has no column of numbers beside its times. Its columns are: {listing(table.names)}. "
+            f"Check the file, or name one with {remarks.remedy('column')}."
+        )
+    for each in dict.fromkeys([role, role.removeprefix("net ")]):
+        if each in _NAMES and len(choices) > 1:
+            good, bad = _NAMES[each]
+            named = [name for name in choices if re.search(good, simplified(name))]
+            if len(named := [name for name in named if not re.search(bad, simplified(name))] or named) == 1:
+                return named[0]
+    if len(choices) > 1:
+        raise remarks.refusal(
+            f"has several columns of numbers. Set {remarks.remedy('column')} to one of: {listing(choices)}."
+        )
+    return choices[0]
+
+
+def _numeric_columns(table: Table, times: tuple[str, ...]) -> list[str]:
+    names = [name for name in table.names if name not in times and is_numeric(table.cells[name])]
+    if len(table.names) == 1:
+        return names
+    return [name for name in names if not tells_time(name) and not _numbers_rows(table, name)]
+
+
+def _numbers_rows(table: Table, name: str) -> bool:
+    """Whether a column only counts or identifies the rows."""
+    cells = table.cells[name].astype("str")
+    if not sample(cells).str.fullmatch(r"\d+(\.0)?").all():
+        return False
+    counts = len(cells) > 24 and (np.diff(pd.to_numeric(cells, errors="coerce")) == 1).all()
+    is_first = name == table.names[0]
+    return bool(_IDENTIFIER.fullmatch(without_unit(name)) or (counts and is_first))
+
+
+def refuse_mixed_series(table: Table, stamps: Stamps, column: str, remarks: Remarks) -> None:
+    """Where times repeat because a column tells several series apart, ask for one of them."""
+    repeats = int(pd.Series(stamps.wall).duplicated().sum())
+    if repeats < max(3, 0.02 * len(stamps.wall)):
+        return
+    for name in table.names:
+        cells = table.cells[name]
+        if (
+            name == column
+            or name in stamps.columns
+            or not 1 < cells.nunique() <= len(cells) / 12
+            or holds_times(cells, name)
+        ):
+            continue
+        if pd.DataFrame({"time": stamps.wall, "label": cells.array}).duplicated().sum() < repeats * 0.9:
+            raise remarks.refusal(
+                f"holds several series for the same times. Set {remarks.remedy(f'where.{name}')} to one of: "
+                f"{listing(cells.unique())}."
+            )

@@ -1,0 +1,162 @@
+"""Read files of prices or load onto one grid in the site's standard time."""
+
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+
+from hopt.inputs.files import EXAMPLES, File, unpack
+from hopt.inputs.remarks import Remarks
+from hopt.inputs.series.choosing import chosen_column, chosen_rows, refuse_mixed_series
+from hopt.inputs.series.markets import IBERIAN_COLUMNS, Market, market_of
+from hopt.inputs.series.omie import omie_table
+from hopt.inputs.series.plausibility import check_daily_peak, doubt_unit, unit_factor, without_codes
+from hopt.inputs.series.wide import as_long
+from hopt.inputs.site import Location
+from hopt.inputs.tables import Table, from_pandas, joined, tables_in, text_of
+from hopt.inputs.timing import zones
+from hopt.inputs.timing.clock import summer_time_shown, to_intervals
+from hopt.inputs.timing.dates import HOUR
+from hopt.inputs.timing.grid import Grid
+from hopt.inputs.timing.placing import Piece, assembled, choose_marks, choose_zone
+from hopt.inputs.timing.stamps import Stamps, read_stamps
+from hopt.inputs.timing.undated import counted_stamps
+from hopt.study.site import InMemory, SeriesSource, time_zone
+
+_FAR_HOURS = 3
+
+
+class _Reader:
+    """Reads the tables of one input, and remembers what it learns about their clock."""
+
+    def __init__(
+        self, source: SeriesSource, role: str, site: Location | None, any_span: bool, remarks: Remarks
+    ) -> None:
+        self.source, self.role, self.site, self.any_span, self.remarks = source, role, site, any_span, remarks
+        self.example = EXAMPLES.get(str(source.file))
+        self.zone_is_guessed = False
+        self.market_hours = 0.0
+
+    def piece(self, table: Table) -> Piece:
+        source, remarks = self.source, self.remarks
+        market = market_of(table)
+        remarks.note(f"Read {table.origin(remarks)} as {market.name}.")
+        table, own_column = chosen_rows(as_long(table, remarks), source, market, remarks)
+        stamps = read_stamps(table, source, remarks)
+        wanted = source.column or own_column or self._column_of_site(table, market)
+        column = chosen_column(table, stamps, wanted, market, self.role, remarks)
+        if len(table.names) > 1:
+            remarks.note(f"Values come from {column!r}.")
+        values = without_codes(table.numbers(column, remarks, source.decimal), table, remarks)
+        if stamps is None:
+            stamps, zone = self._counted(table, values)
+            marks = "start"
+        else:
+            refuse_mixed_series(table, stamps, column, remarks)
+            zone = self._zone(stamps, market)
+            marks = choose_marks(stamps, source, market.marks, remarks)
+        intervals = to_intervals(
+            stamps, table, ~np.isnan(values), zone=zone, marks=marks, site=self.site, remarks=remarks
+        )
+        self.market_hours = (
+            zones.standard_hours(time_zone(market.home), stamps.wall[0])
+            if market.home
+            else intervals.standard_hours
+        )
+        if source.scale is None:
+            values[intervals.rows] *= unit_factor(column, self.role, intervals.length, remarks)
+        return Piece(table, intervals, {"value": values}, marks)
+
+    def _column_of_site(self, table: Table, market: Market) -> str | None:
+        if market.name != "OMIE" or self.site is None:
+            return None
+        country = IBERIAN_COLUMNS.get(str(zones.legal_zone(self.site.latitude, self.site.longitude)))
+        return table.find(country) if country else None
+
+    def _counted(self, table: Table, values: np.ndarray) -> tuple[Stamps, tzinfo]:
+        """Rows that are only counted never skip or repeat an hour, so their clock is a fixed one."""
+        source = self.source
+        year = source.year or (self.example.year if self.example else None)
+        stamps = counted_stamps(
+            table, year, self.remarks, start=source.start, values=values, any_span=self.any_span
+        )
+        if source.timezone is None:
+            return stamps, zones.fixed(self.site.utc_offset_hours if self.site else 0)
+        zone = time_zone(source.timezone)
+        offset = zone.utcoffset(source.start) if source.start else None
+        return stamps, zones.fixed(
+            zones.standard_hours(zone, stamps.wall[0]) if offset is None else offset.total_seconds() / HOUR
+        )
+
+    def _zone(self, stamps: Stamps, market: Market) -> tzinfo | None:
+        if self.source.start is not None:
+            self.remarks.warn(f"The file has its own dates, so {self.remarks.remedy('start')} was ignored.")
+        stated = stamps.zone or (time_zone(market.zone) if market.zone else None)
+        zone = choose_zone(stamps, self.source, stated, self.remarks)
+        if zone is None and np.isnan(stamps.offset).all() and summer_time_shown(stamps) is None:
+            self.zone_is_guessed = True
+            if self.site is not None:
+                self.remarks.note(
+                    f"The times state no zone. Set {self.remarks.remedy('timezone')} unless they are the site's standard time."
+                )
+        return zone
+
+
+def series_grid(
+    source: SeriesSource,
+    files: list[File],
+    role: str,
+    site: Location | None,
+    remarks: Remarks,
+    *,
+    any_span: bool = False,
+) -> Grid:
+    """The column ``value``, in the site's standard time; without a site, in that of the file."""
+    reader = _Reader(source, role, site, any_span, remarks)
+    grid = assembled([reader.piece(table) for table in joined(_tables(source, files, remarks))], remarks)
+    scale = (reader.example.scale if reader.example else 1) * (1 if source.scale is None else source.scale)
+    if scale != 1:
+        remarks.note(f"Multiplied the values by {scale:g}.")
+        grid = replace(grid, columns={"value": grid.columns["value"] * scale})
+    if source.scale is None:
+        doubt_unit(grid.columns["value"], role, remarks)
+    hours = (
+        reader.market_hours if site is None else _hours_at_site(source, reader.market_hours, site, remarks)
+    )
+    grid = grid.moved(hours * HOUR)
+    if site is not None and role != "other":
+        check_daily_peak(grid, hours, remarks, zone_is_guessed=reader.zone_is_guessed)
+    return grid
+
+
+def _tables(source: SeriesSource, files: list[File], remarks: Remarks) -> list[Table]:
+    if isinstance(source.file, InMemory):
+        return [from_pandas(source.file.data, remarks.name)]
+    tables = []
+    for file in unpack(files):
+        text = text_of(file, remarks)
+        omie = omie_table(text, file.name) if text else None
+        tables += [omie] if omie else tables_in(file, remarks, source.sheet, text)
+    return tables
+
+
+def _hours_at_site(source: SeriesSource, market_hours: float, site: Location, remarks: Remarks) -> float:
+    """The hours from UTC at which the series is laid on the site's calendar."""
+    if market_hours == site.utc_offset_hours:
+        return market_hours
+    clocks = f"{zones.label(market_hours)}, and the site's {zones.label(site.utc_offset_hours)}"
+    if source.align == "clock" or (source.align is None and source.shift_months):
+        if market_hours == 0 and source.align is None:
+            raise remarks.refusal(
+                f"its times are in UTC, so its market's clock is unknown. Set {remarks.remedy('align')} to "
+                "instant if the market is in the site's zone, or give the times in the market's own zone."
+            )
+        remarks.note(f"Aligned by the clock: the market's is {clocks}.")
+        return market_hours
+    if source.align is None and market_hours and abs(market_hours - site.utc_offset_hours) > _FAR_HOURS:
+        remarks.warn(
+            f"Aligned by timestamp, though the market's clock is {clocks}. To lend the market's evening to "
+            f"the site's evening, set {remarks.remedy('align')} to clock."
+        )
+    remarks.note(f"Moved to the site's standard time, {zones.label(site.utc_offset_hours)}.")
+    return site.utc_offset_hours

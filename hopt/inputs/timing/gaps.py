@@ -1,0 +1,76 @@
+"""Fill short gaps and refuse long ones."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopt.inputs.remarks import Remarks, counted, listing
+from hopt.inputs.timing.dates import DAY, HOUR, Seconds, moment
+from hopt.inputs.timing.grid import Columns
+
+LONGEST_STRAIGHT_FILL_HOURS = 2
+MOST_MISSING_SHARE = 0.05
+
+
+def filled(
+    columns: Columns,
+    starts: Seconds,
+    step: int,
+    max_gap_hours: float,
+    remarks: Remarks,
+    optional: Collection[str] = (),
+) -> Columns:
+    """The columns with no NaN, except in the long gaps of the ``optional`` ones."""
+    result = dict(columns)
+    same_gaps: dict[bytes, list[str]] = {}
+    for name, values in columns.items():
+        if np.isnan(values).any():
+            same_gaps.setdefault(np.isnan(values).tobytes(), []).append(name)
+    problems = []
+    for names in same_gaps.values():
+        missing = np.isnan(columns[names[0]])
+        gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+        long = (gaps[:, 1] - gaps[:, 0]) * step > max_gap_hours * HOUR
+        what = "values" if len(names) == len(columns) else listing(names)
+        hours = counted(missing.sum() * step / HOUR, "hour")
+        too_many = missing.mean() > MOST_MISSING_SHARE and missing.sum() * step > max_gap_hours * HOUR
+        if set(names) <= set(optional):
+            if long.any() or too_many:
+                continue
+        elif long.any():
+            problems.append(
+                f"has no {what} {_spans(gaps[long], starts, step)}. Gaps of up to {max_gap_hours:g} hours are "
+                f"filled. Supply what is missing, or raise {remarks.remedy('max_gap_hours')}."
+            )
+            continue
+        elif too_many:
+            problems.append(
+                f"lacks {what} for {hours} in all ({missing.mean():.0%}; at most {MOST_MISSING_SHARE:.0%} are "
+                f"filled): {_spans(gaps, starts, step)}. Supply what is missing."
+            )
+            continue
+        remarks.warn(f"Filled {hours} of missing {what}: {_spans(gaps, starts, step)}.")
+        result |= {name: _fill(columns[name], gaps, step) for name in names}
+    if problems:
+        raise remarks.refusal(*problems)
+    return result
+
+
+def _spans(gaps: NDArray[np.intp], starts: Seconds, step: int) -> str:
+    spans = [f"from {moment(starts[first])} to {moment(starts[last - 1] + step)}" for first, last in gaps[:5]]
+    return ", ".join(spans) + (f" and in {counted(len(gaps) - 5, 'more gap')}" if len(gaps) > 5 else "")
+
+
+def _fill(values: NDArray[np.float64], gaps: NDArray[np.intp], step: int) -> NDArray[np.float64]:
+    """A straight line would cut off a noon or an evening peak, so longer gaps repeat a neighbouring day."""
+    values, day = values.copy(), DAY // step
+    for first, last in gaps[(gaps[:, 1] - gaps[:, 0]) * step > LONGEST_STRAIGHT_FILL_HOURS * HOUR]:
+        gap = np.arange(first, last)
+        before, after = first - day + (gap - first) % day, last + (gap - last) % day
+        if first >= day:
+            values[gap] = values[before]
+        elif last + day <= len(values):
+            values[gap] = values[after]
+    known = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.arange(len(values)), known, values[known])
