@@ -9,6 +9,9 @@ from hopt.results import Results
 from hopt.results.tables import VERIFY
 from hopt.study.problems import did_you_mean
 
+DISTINCT_SHARE = 0.05
+"""Two designs are distinct if some variable differs by this share of its range."""
+
 
 def each_case(results: Results) -> dict[str, Results]:
     """The cases by name. A study without cases is one, whose name is empty."""
@@ -33,6 +36,20 @@ def designs_tried(results: Results) -> pd.DataFrame:
     if "year" in table:
         is_design &= table["year"].isna()
     return table[is_design]
+
+
+def distinct_best(case: Results, most: int) -> pd.DataFrame:
+    """The best rows, without the near copies of better ones that an optimizer leaves behind."""
+    left = case.ranked
+    if left.empty or not case.variables:
+        return left[:most]
+    steps = pd.Series({key: DISTINCT_SHARE * (high - low) for key, (low, high) in case.variables.items()})
+    chosen = []
+    while len(left) and len(chosen) < most:
+        chosen.append(left.index[0])
+        sizes = left[steps.index]
+        left = left[((sizes - sizes.iloc[0]).abs() >= steps).any(axis="columns")]
+    return case.ranked.loc[chosen]
 
 
 def objectives(case: Results) -> list[str]:

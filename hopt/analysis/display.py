@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from hopt.analysis.designs import designs_tried, each_case, objectives
-from hopt.analysis.labels import figure_text, label
+from hopt.analysis.designs import designs_tried, distinct_best, each_case, objectives
+from hopt.analysis.labels import column_texts, label
 from hopt.evaluation import Evaluation
 from hopt.results import Results, StoredEvaluation
 
@@ -32,7 +32,7 @@ def results_html(results: Results) -> str:
     if results.cases:
         best = best_of_cases(results, _CASES_IN_A_NOTEBOOK)
     else:
-        best = design_table(results, results.ranked[:_ROWS_IN_A_NOTEBOOK])
+        best = design_table(results, distinct_best(results, _ROWS_IN_A_NOTEBOOK))
     return _for_notebook(f"<p>{html.escape(tally(results))}</p>{table_html(best)}")
 
 
@@ -52,26 +52,23 @@ def tally(results: Results) -> str:
 
 def design_table(case: Results, rows: pd.DataFrame) -> pd.DataFrame:
     """Some of a case's rows as a reader wants them: variables, with their bounds marked, and main metrics."""
-    asked = [*objectives(case), *case.settings["search"].get("constraints", ())]
-    columns = dict.fromkeys([*case.variables, *asked, f"{asked[0]}_p90", *_HEADLINE_METRICS])
-    table = readable(rows[[column for column in columns if column in rows]])
-    for key, (low, high) in case.variables.items():
-        if key in rows:
-            share = (rows[key] - low) / (high - low)
-            table.loc[share < _AT_BOUND, str(label(key))] += " (min)"
-            table.loc[share > 1 - _AT_BOUND, str(label(key))] += " (max)"
+    table = readable(rows[[column for column in _main_columns(case) if column in rows]])
+    _mark_bounds(table, case, rows)
     return table
 
 
 def best_of_cases(results: Results, most: int) -> pd.DataFrame:
     """A row for each of the first ``most`` cases, with its best design."""
-    cases = list(results.cases.items())[:most]
-    bests = [design_table(case, case.ranked[:1]).to_dict("records") or [{}] for _, case in cases]
-    table = pd.DataFrame([{"Case": name} | best for (name, _), (best,) in zip(cases, bests, strict=True)])
-    if len({case.objective for _, case in cases}) > 1:
-        table.insert(1, "Objective", [case.objective for _, case in cases])
-    first = ["Case", "Objective", *(str(label(key)) for key in results.variables)]
-    return table[[column for column in dict.fromkeys([*first, *table]) if column in table]].fillna("")
+    cases = dict(list(results.cases.items())[:most])
+    bests = {name: case.ranked[:1].set_axis([name][: len(case.ranked)]) for name, case in cases.items()}
+    columns = [*results.variables, *(column for case in cases.values() for column in _main_columns(case))]
+    rows = pd.concat(bests.values()).reindex(list(cases))
+    table = readable(rows[[column for column in dict.fromkeys(columns) if column in rows]])
+    for name, case in cases.items():
+        _mark_bounds(table, case, bests[name])
+    if len({case.objective for case in cases.values()}) > 1:
+        table.insert(0, "Objective", [case.objective for case in cases.values()])
+    return table.rename_axis("Case").reset_index()
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -90,13 +87,28 @@ def table_html(table: pd.DataFrame, *, header: bool = True) -> str:
     return table.to_html(index=False, header=header, border=0, escape=True) if len(table) else ""
 
 
-def _texts(column: str, values: Iterable[Any]) -> list[str]:
-    def text(value: Any) -> str:
-        if isinstance(value, Real) and not isinstance(value, bool):
-            return "" if pd.isna(float(value)) else figure_text(float(value) * label(column).scale)
-        return "" if value is None else str(value)
+def _main_columns(case: Results) -> list[str]:
+    asked = [*objectives(case), *case.settings["search"].get("constraints", ())]
+    return list(dict.fromkeys([*case.variables, *asked, f"{asked[0]}_p90", *_HEADLINE_METRICS]))
 
-    return [text(value) for value in values]
+
+def _mark_bounds(table: pd.DataFrame, case: Results, rows: pd.DataFrame) -> None:
+    for key, (low, high) in case.variables.items():
+        if key in rows:
+            share = (rows[key] - low) / (high - low)
+            for end, is_there in (("min", share < _AT_BOUND), ("max", share > 1 - _AT_BOUND)):
+                table.loc[rows.index[is_there], str(label(key))] += f"\N{NO-BREAK SPACE}({end})"
+
+
+def _texts(column: str, values: Iterable[Any]) -> list[str]:
+    cells = list(values)
+    numbers = {
+        place: float(cell) * label(column).scale
+        for place, cell in enumerate(cells)
+        if isinstance(cell, Real) and not isinstance(cell, bool)
+    }
+    figures = dict(zip(numbers, column_texts(list(numbers.values())), strict=True))
+    return [figures.get(place, "" if cell is None else str(cell)) for place, cell in enumerate(cells)]
 
 
 def _for_notebook(content: str) -> str:

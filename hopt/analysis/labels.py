@@ -1,5 +1,7 @@
 """The name, unit and scale under which a reader sees a metric, a size or an hourly column."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hopt.study.metrics import METRICS
@@ -16,8 +18,9 @@ class Label(NamedTuple):
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
-_LARGER_UNITS = {"$": ("$ million", 1e-6), "MWh": ("GWh", 1e-3)}
+_LARGER_UNITS = {"$": ("$\N{NO-BREAK SPACE}million", 1e-6), "MWh": ("GWh", 1e-3)}
 _PERCENTILES = ("p50", "p90")
+_MOST_DECIMALS = 6
 _KNOWN = {
     "plant.grid.limit_mw": Label("Grid limit", "MW"),
     "plant.tower.cycle_mw": Label("Tower's cycle", "MW"),
@@ -62,3 +65,12 @@ def label(column: str) -> Label:
 def figure_text(value: float) -> str:
     """Four significant digits, or whole with thousands marked."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def column_texts(values: Sequence[float]) -> list[str]:
+    """Figures with their decimal points in line, and four significant digits in the largest."""
+    finite = [value for value in values if math.isfinite(value)]
+    largest = max(map(abs, finite), default=0)
+    are_whole = all(value == round(value) for value in finite)
+    decimals = 0 if are_whole else min(max(3 - math.floor(math.log10(largest)), 0), _MOST_DECIMALS)
+    return ["" if math.isnan(value) else f"{value:z,.{decimals}f}" for value in values]

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from hopt.analysis import display
 from hopt.analysis import report_figures as figures
-from hopt.analysis.designs import each_case, objectives
+from hopt.analysis.designs import DISTINCT_SHARE, distinct_best, each_case, objectives
 from hopt.analysis.labels import label
 from hopt.cache import write_atomically
 from hopt.errors import EvaluationError, InputError
@@ -72,7 +73,7 @@ def _best_designs(results: Results) -> dict[str, Any]:
     if results.cases:
         tables = {"The best design of each case": display.best_of_cases(results, _MOST_ROWS)}
     else:
-        tables = {"The best designs": display.design_table(results, results.ranked[:_MOST_DESIGNS])}
+        tables = {"The best designs": display.design_table(results, distinct_best(results, _MOST_DESIGNS))}
         if len(goals := objectives(results)) > 1:
             tables["The Pareto set"] = display.design_table(
                 results, pareto(results.ranked, goals)[:_MOST_ROWS]
@@ -83,6 +84,7 @@ def _best_designs(results: Results) -> dict[str, Any]:
         )
     return {
         "rankings": {title: display.table_html(table) for title, table in tables.items() if len(table)},
+        "distinct_share": None if results.cases or not results.variables else DISTINCT_SHARE,
         "at_bound": any(
             table.map(lambda text: text.endswith(("(min)", "(max)"))).any(axis=None)
             for table in tables.values()
@@ -106,7 +108,7 @@ def _best_year(results: Results) -> dict[str, Any]:
         notes.append(str(error))
     if len(best.cash_flow):
         pictures.append(figures.cash_flow_picture(best))
-    metrics = {name: "undefined" if value is None else value for name, value in asdict(best.metrics).items()}
+    metrics = {name: value for name, value in asdict(best.metrics).items() if value is not None}
     percentiles = results.ranked.iloc[0].filter(regex="_p[59]0$").dropna()
     metrics |= {str(name): value for name, value in percentiles.items()}
     return {
@@ -180,4 +182,8 @@ def _provenance(results: Results) -> dict[str, Any]:
     inputs: dict[str, dict[str, Any]] = {}
     for name, read in record["inputs"].items():
         inputs.setdefault(json.dumps(read), {"cases": [], "read": read})["cases"].append(name)
-    return {"run": record, "inputs": list(inputs.values())[:_MOST_ROWS]}
+    times = {
+        name: f"{datetime.fromisoformat(record[name]):%Y-%m-%d %H:%M %Z}" if record[name] else None
+        for name in ("started", "ended")
+    }
+    return {"run": record | times, "inputs": list(inputs.values())[:_MOST_ROWS]}

@@ -18,6 +18,8 @@ from hopt.results import Results, StoredEvaluation
 _DOTS_PER_INCH = 130
 _HALF_WIDTH_INCHES = (6.0, 4.2)
 _MOST_PAIRS = 6
+# In either hemisphere's summer a large tower runs flat out, which shows nothing of its dispatch.
+_EQUINOX = "03-19"
 
 
 class Picture(NamedTuple):
@@ -57,7 +59,7 @@ def search_pictures(results: Results) -> list[Picture]:
 def year_pictures(best: StoredEvaluation) -> list[Picture]:
     """One design's operation, and the market and the sun that it met."""
     days = style.new_figure(OPERATION_SIZE_INCHES)
-    plots.operation(best, axes=days.subplots(**OPERATION_PANELS))  # type: ignore[call-overload]
+    plots.operation(best, _EQUINOX, axes=days.subplots(**OPERATION_PANELS))  # type: ignore[call-overload]
     maps = style.new_figure((9.0, 5.0))
     for ax, column in zip(maps.subplots(2), ("net_mw", "price"), strict=True):
         plots.heat_map(best, column, ax=ax)
@@ -69,7 +71,7 @@ def year_pictures(best: StoredEvaluation) -> list[Picture]:
     for ax, column in zip(curves.subplots(1, len(columns)), columns, strict=True):
         plots.duration_curve(best, column, ax=ax).set_xlabel("Hours at or above")
     return [
-        _picture(days, "Four days in June."),
+        _picture(days, "Four days at the March equinox."),
         _picture(maps, "Output and price in each hour of the year."),
         _picture(curves, "The year's hours, sorted from high to low."),
     ]

@@ -48,13 +48,11 @@ def test_convergence_falls_for_a_cost(run_study):
 
 
 def test_the_frontier_holds_exactly_the_unbeaten_designs(results):
-    rows = results.ranked[["installed_cost", "revenue"]].to_numpy()
-    unbeaten = [
-        (cost, sales) for cost, sales in rows if not ((rows[:, 0] < cost) & (rows[:, 1] >= sales)).any()
-    ]
-    line = named(plots.frontier(results, y="revenue"), "Frontier")
+    rows = results.ranked[["installed_cost", "bcr"]].to_numpy()
+    unbeaten = [(cost, bcr) for cost, bcr in rows if not ((rows[:, 0] < cost) & (rows[:, 1] >= bcr)).any()]
+    line = named(plots.frontier(results), "Frontier")
     assert 1 < len(unbeaten) < len(rows)
-    assert line.get_xydata() * 1e6 == pytest.approx(np.array(sorted(unbeaten)))
+    assert line.get_xydata() * [1e6, 1] == pytest.approx(np.array(sorted(unbeaten)))
 
 
 def test_a_robust_study_shows_designs_and_not_years(run_study):

@@ -1,10 +1,14 @@
 import base64
 import shutil
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from hopt.analysis import display
+from hopt.analysis.designs import distinct_best
+from hopt.analysis.labels import column_texts
 from hopt.analysis.report import write_report
 
 
@@ -37,7 +41,7 @@ def test_the_report_is_whole_in_one_file(results, run_hopt):
     assert all(
         base64.b64decode(image.removeprefix("data:image/png;base64,"))[1:4] == b"PNG" for image in images
     )
-    assert f"Benefit-to-cost ratio {results.best.metrics.bcr:.4g}" in page.text
+    assert f"Benefit-to-cost ratio {results.best.metrics.bcr:.4f}" in page.text
     assert "9 designs; 1 failed" in page.text
     assert "plant.pv.dc_mw from 50 to 300" in page.text
     assert "finance.real_discount_rate 0.064" in page.text
@@ -67,8 +71,27 @@ def test_a_run_in_which_nothing_qualifies_has_a_report(run_study):
 
 def test_an_evaluation_shows_its_figures_with_their_units(results):
     text = Page(display.evaluation_html(results.best)).text
-    assert f"Installed cost ($ million) {results.best.metrics.installed_cost / 1e6:.4g}" in text
+    assert f"Installed cost ($ million) {results.best.metrics.installed_cost / 1e6:.1f}" in text
     assert "dearest hours" in text
+
+
+def test_near_copies_of_a_better_design_are_not_listed():
+    ranked = pd.DataFrame({"a": [50, 51, 51, 56, 58, 90], "b": [0.5, 0.52, 0.6, 0.5, 0.5, 0.5]})
+    case = SimpleNamespace(ranked=ranked, variables={"a": (0, 100), "b": (0, 1)})
+    assert distinct_best(case, 10).index.tolist() == [0, 2, 3, 5]
+    assert distinct_best(case, 2).index.tolist() == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ([13.6, 9.123, float("nan"), -0.001], ["13.60", "9.12", "", "0.00"]),
+        ([100.0, 0.0, 2500.0], ["100", "0", "2,500"]),
+        ([0.05, float("inf")], ["0.05000", "inf"]),
+    ],
+)
+def test_a_column_keeps_its_decimal_points_in_line(values, texts):
+    assert column_texts(values) == texts
 
 
 @pytest.mark.parametrize(("out", "message"), [([], "no hopt results"), (["--out", "a.yaml"], "End its name")])

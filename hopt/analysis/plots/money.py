@@ -24,6 +24,7 @@ def cash_flow(evaluation: AnyEvaluation, *, ax: Axes | None = None) -> Axes:
     """The owner's money in and out in each year, in that year's prices, and its running total."""
     table = evaluation.cash_flow
     ax = style.axes(ax, (9.0, 4.6))
+    ax.use_sticky_edges = False
     above, below = np.zeros(len(table)), np.zeros(len(table))
     for name, (columns, colour, hatch) in _GROUPS.items():
         money = table[list(columns)].sum(axis="columns").to_numpy() / _MILLION
@@ -35,7 +36,6 @@ def cash_flow(evaluation: AnyEvaluation, *, ax: Axes | None = None) -> Axes:
     total = table["after_tax"].cumsum() / _MILLION
     ax.plot(table["year"], total, color=style.BLACK, marker=".", label="Running total")
     ax.axhline(0, color=style.BLACK, linewidth=0.6)
-    ax.use_sticky_edges = False
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.set(xlabel="Year of the project", ylabel=style.literal("Cash flow ($ million)"))
     style.legend_above(ax)

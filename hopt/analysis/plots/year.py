@@ -27,7 +27,7 @@ OPERATION_SIZE_INCHES = (9.0, 7.0)
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SOURCES = {
     "pv_mw": (style.ORANGE, ""),
-    "cycle_mw": (style.SKY, "////"),
+    "cycle_mw": (style.SKY, "//"),
     "discharge_mw": (style.GREEN, "..."),
 }
 _SINKS = {"charge_mw": (style.PURPLE, ""), "heater_mw": (style.VERMILION, "xxx")}
