@@ -57,7 +57,7 @@ def scenario_set(
     `place` names the key or file in an `InputError`.
     """
     try:
-        table = np.array(values, dtype=np.float64)
+        table = np.array(values, dtype=np.float64, order="C")
     except ValueError:
         raise InputError(f"{place}: give every scenario the same number of values.") from None
     if table.ndim == 0 or table.size == 0:

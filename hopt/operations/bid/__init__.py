@@ -1,0 +1,33 @@
+"""Risk-aware day-ahead offers for a solar thermal plant (Esteves et al. 2017)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hopt.dispatch.solver import require_solver
+from hopt.operations.bid.case import BidCase
+from hopt.operations.bid.frontier import solve_frontier
+from hopt.operations.bid.problem import load_problem
+from hopt.operations.bid.result import BidResult
+from hopt.study.loading import Source, load_case
+
+
+def operate_bid(case: Source, values: Mapping[str, Any] | None = None) -> BidResult:
+    """Make hourly offer curves for each weight of risk in a case: a path, ``example:bid`` or a mapping.
+
+    ``values`` sets dotted keys of the case.
+
+    Raises:
+        InputError: if the case or its files are wrong.
+        EvaluationError: if the time limit ends a solve before it has any offers.
+    """
+    settings = load_case(BidCase, case, values)
+    require_solver(settings.solver, "solver")
+    problem = load_problem(settings)
+    bids = solve_frontier(
+        problem,
+        sorted(set(settings.risk_weights)),
+        gap=settings.gap,
+        time_limit_s=settings.time_limit_s,
+        solver=settings.solver,
+    )
+    return BidResult(problem, bids)

@@ -1,0 +1,28 @@
+"""Predictive controllers of a trough plant's storage, in closed loop (Velarde et al. 2023)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hopt.operations.mpc.case import CONTROLLERS, MpcCase
+from hopt.operations.mpc.loop import run_closed_loop
+from hopt.operations.mpc.problem import load_problem
+from hopt.operations.mpc.result import MpcResult
+from hopt.study.loading import Source, load_case
+
+
+def operate_mpc(case: Source, values: Mapping[str, Any] | None = None) -> MpcResult:
+    """Run each controller of a case, which is a path, ``example:mpc`` or a mapping, through its days.
+
+    ``values`` sets dotted keys of the case.
+
+    Raises:
+        InputError: if the case or its files are wrong.
+    """
+    settings = load_case(MpcCase, case, values)
+    problem = load_problem(settings)
+    runs = {
+        name: run_closed_loop(problem, name, settings.time_limit_s)
+        for name in CONTROLLERS
+        if name in settings.methods
+    }
+    return MpcResult(problem, runs)

@@ -1,0 +1,25 @@
+"""One plan for a tower plant's next days, made from years of weather (Mohammadzadeh et al.)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hopt.dispatch.solver import require_solver
+from hopt.operations.plan.case import PlanCase
+from hopt.operations.plan.methods import make_plans
+from hopt.operations.plan.problem import load_problem
+from hopt.operations.plan.result import PlanResult
+from hopt.study.loading import Source, load_case
+
+
+def operate_plan(case: Source, values: Mapping[str, Any] | None = None) -> PlanResult:
+    """Make a plan by each method of a case, which is a path, ``example:plan`` or a mapping, and judge them.
+
+    ``values`` sets dotted keys of the case.
+
+    Raises:
+        InputError: if the case or its files are wrong.
+    """
+    settings = load_case(PlanCase, case, values)
+    require_solver(settings.milp.solver, "milp.solver")
+    problem = load_problem(settings)
+    return PlanResult(problem, make_plans(problem, settings))

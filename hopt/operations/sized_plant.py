@@ -1,0 +1,161 @@
+"""A plant that hopt sized, as the plant of an operating tool."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hopt.cache import digest
+from hopt.errors import InputError
+from hopt.inputs.site import Weather
+from hopt.plant.build import build_plant, prepare_resource
+from hopt.plant.parameters import Equipment
+from hopt.study.plant import PlantSettings
+from hopt.study.section import Section
+from hopt.study.settings import Settings
+from hopt.study.site import SeriesSource, WeatherSource
+from hopt.study.study import load_study
+
+if TYPE_CHECKING:
+    from hopt.inputs.records import WeatherRecord
+
+log = logging.getLogger(__name__)
+
+PlantSection = TypeVar("PlantSection", bound=Section)
+
+
+@dataclass(frozen=True, eq=False)
+class ThermalPlant:
+    """A tower or trough plant over a record of weather."""
+
+    equipment: Equipment
+    hourly: pd.DataFrame
+    """`field_mwt`, `cycle_ambient_factor` and `condenser_fraction`, without 29 February."""
+
+    @property
+    def net_mw_per_mwt(self) -> float:
+        """Output less the condenser's and the pumps' use, per heat, at full load in the mean weather."""
+        cycle = self.equipment.cycle
+        kept = 1 - float(self.hourly["condenser_fraction"].mean())
+        return cycle.max_mw * kept / cycle.max_mwt - cycle.pump_mw_per_mwt
+
+    @property
+    def hourly_net_mw_per_mwt(self) -> pd.Series[float]:
+        """The same in each hour's weather."""
+        cycle = self.equipment.cycle
+        kept = self.hourly["cycle_ambient_factor"] * (1 - self.hourly["condenser_fraction"])
+        return cycle.max_mw * kept / cycle.max_mwt - cycle.pump_mw_per_mwt
+
+    @property
+    def net_max_mw(self) -> float:
+        return min(self.net_mw_per_mwt * self.equipment.cycle.max_mwt, self.equipment.export_limit_mw)
+
+
+def load_sized_plant(path: str | None) -> Settings | None:
+    """The settings of the best design in a results folder, or of a study with one design."""
+    if path is None:
+        return None
+    if Path(path).is_dir():
+        from hopt.results import open_results
+
+        results = open_results(path)
+        if (best := results.best) is None:
+            raise InputError(
+                f"sized_plant: {path} has no best design. Finish the run, or relax its constraints."
+            )
+        study = results.cases.get(best.case, results).study.with_values(best.design)
+    else:
+        study = load_study(path)
+    if study.variables:
+        raise InputError(
+            f"sized_plant: {path} has a range for {', '.join(study.variables)}. Give each a number, or size "
+            "the plant with hopt run and name the results folder."
+        )
+    plant = study.settings.plant
+    if plant.thermal is None:
+        raise InputError(f"sized_plant: {path} has no tower or trough. Name a solar thermal plant.")
+    if others := [part for part in ("pv", "battery", "heater") if getattr(plant, part)]:
+        log.warning(
+            "sized_plant: only the solar thermal part is operated, without the %s.", ", ".join(others)
+        )
+    return study.settings
+
+
+def weather_source(
+    written: WeatherSource | None, sized: Settings | None, key: str = "weather"
+) -> WeatherSource:
+    """The case's weather, or else that for which the plant was sized."""
+    if written is not None:
+        return written
+    if sized is None:
+        raise InputError(f"{key} is missing. Name a weather file, or a sized_plant whose weather to use.")
+    return sized.site.weather
+
+
+def price_source(written: SeriesSource | None, sized: Settings | None) -> SeriesSource:
+    """The case's prices, or else those for which the plant was sized."""
+    if written is not None:
+        return written
+    if sized is None or not isinstance(sized.site.prices, SeriesSource):
+        raise InputError("prices is missing. Name a file of market prices, or a sized_plant that has one.")
+    return sized.site.prices
+
+
+def thermal_plant(settings: PlantSettings, record: WeatherRecord) -> ThermalPlant:
+    """Run hopt's field and cycle models through each year that an hourly record touches."""
+    settings = settings.model_copy(update={"pv": None, "battery": None, "heater": None})
+    years = []
+    for year in pd.DatetimeIndex(record.table.index).year.unique():
+        hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h")
+        hours = hours[(hours.month != 2) | (hours.day != 29)]
+        plant = build_plant(settings, prepare_resource(settings, _as_weather(record, hours)))
+        conditions = pd.DataFrame(plant.conditions._asdict(), index=hours).drop(columns="pv_mw")
+        years.append(conditions[hours.isin(record.table.index)])
+    return ThermalPlant(plant.equipment, pd.concat(years))
+
+
+def _as_weather(record: WeatherRecord, hours: pd.DatetimeIndex) -> Weather:
+    """The plant models take whole years, so hours outside the record are dark and otherwise average."""
+    names = [field.name for field in fields(Weather) if field.name in record.table]
+    filler = {name: 0.0 if name.endswith("_w_per_m2") else record.table[name].mean() for name in names}
+    table = record.table[names].reindex(hours).fillna(filler)
+    place = record.location
+    site = (place.latitude, place.longitude, place.elevation_m, place.utc_offset_hours)
+    columns: dict[str, Any] = {name: np.array(table[name], dtype=float) for name in names}
+    return Weather(*site, **columns, digest=digest(site, np.ascontiguousarray(table, dtype=float)))
+
+
+def complete_plant(
+    written: PlantSection, derived: Mapping[str, float], ordered: Iterable[tuple[str, str]]
+) -> PlantSection:
+    """The keys written under ``plant``, then those ``derived`` from a sized plant, then the defaults.
+
+    In each pair of keys in ``ordered``, the first may not exceed the second.
+    """
+    given = written.model_dump(exclude_unset=True, exclude_none=True)
+    plant = written.model_copy(update={key: value for key, value in derived.items() if key not in given})
+    if problems := [
+        f"plant.{low} is {getattr(plant, low):g}, above plant.{high} ({getattr(plant, high):g}). "
+        "Lower the first or raise the second."
+        for low, high in ordered
+        if getattr(plant, low) > getattr(plant, high)
+    ]:
+        raise InputError(*problems)
+    return plant
+
+
+def starting_storage(written: float | None, default: float, low: float, high: float, key: str) -> float:
+    """The storage level at the start, which must be one that the tank can have."""
+    if written is None:
+        return min(max(default, low), high)
+    if not low <= written <= high:
+        raise InputError(
+            f"{key} is {written:g}, but storage holds {low:g} to {high:g}. Give a level in between."
+        )
+    return written
