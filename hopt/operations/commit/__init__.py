@@ -1,0 +1,1 @@
+"""Look-ahead stochastic unit commitment."""

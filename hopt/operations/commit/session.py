@@ -1,0 +1,193 @@
+"""A program held in HiGHS from one solve to the next, so that each starts from the last basis."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+
+from hopt.dispatch.solver import open_highs, solve
+from hopt.errors import EvaluationError
+from hopt.operations.commit.case import Solver
+from hopt.operations.commit.program import Floats, Indices, Program
+
+_OPTIMAL = highspy.HighsModelStatus.kOptimal
+_FLOW_TOLERANCE = 1e-6
+_LONGEST_FIRST_SEARCH_S = 60
+"""A search that has no deadline, because there is no solution yet, gets this or the time limit."""
+
+
+def within_gap(objective: float, bound: float, gap: float) -> bool:
+    """Say whether a solution is proved good enough."""
+    return objective - bound <= max(gap, 1e-9) * max(abs(objective), 1)
+
+
+def is_past(deadline: float) -> bool:
+    """Say whether `time.perf_counter` has passed a deadline."""
+    return time.perf_counter() >= deadline
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution of a linear program."""
+
+    objective: float
+    values: Floats
+    row_duals: Floats
+    column_duals: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How a branch-and-bound search ended."""
+
+    integers: Floats | None
+    """The best solution's integer columns, if it found one."""
+    bound: float
+
+
+class Session:
+    """Solves a program, and follows the rows that are added to it. Its columns must be complete."""
+
+    def __init__(self, program: Program) -> None:
+        """Load the program's relaxation."""
+        self.program = program
+        self._lower, self._upper = program.lower.copy(), program.upper.copy()
+        self._highs = open_highs()
+        self._highs.addVars(program.width, self._lower, self._upper)
+        self._highs.changeColsCost(program.width, np.arange(program.width), program.objective())
+        self._blocks_loaded = 0
+
+    def bounds(self, columns: Indices) -> tuple[Floats, Floats]:
+        """Return some columns' lower and upper bounds."""
+        return self._lower[columns], self._upper[columns]
+
+    def bound(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        """Change some columns' bounds."""
+        self._lower[columns], self._upper[columns] = lower, upper
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    @contextmanager
+    def restoring_bounds(self) -> Iterator[None]:
+        """Undo, on leaving, the changes of bounds made within."""
+        lower, upper = self._lower.copy(), self._upper.copy()
+        try:
+            yield
+        finally:
+            changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
+            self.bound(changed, lower[changed], upper[changed])
+
+    def try_relaxation(self) -> Point | None:
+        """Solve without integrality, adding lazy rows until none is broken; None if it is infeasible."""
+        while True:
+            self._load_rows()
+            self._highs.run()
+            if self._highs.getModelStatus() != _OPTIMAL and not self._solves_afresh():
+                return None
+            solution = self._highs.getSolution()
+            values = np.array(solution.col_value)
+            for add_broken_rows in self.program.lazy:
+                add_broken_rows(values)
+            if self._blocks_loaded == len(self.program.rows):
+                duals = np.array(solution.row_dual), np.array(solution.col_dual)
+                return Point(self._highs.getObjectiveValue(), values, *duals)
+
+    def relaxation(self) -> Point:
+        """Solve without integrality a program that is known to be feasible."""
+        if (point := self.try_relaxation()) is None:
+            status = self._highs.modelStatusToString(self._highs.getModelStatus())
+            raise EvaluationError(f"HiGHS ended a dispatch with the status {status!r}.")
+        return point
+
+    def _solves_afresh(self) -> bool:
+        """Try again without the old basis, unless it proved the program infeasible."""
+        if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return False
+        self._highs.clearSolver()
+        self._highs.run()
+        return bool(self._highs.getModelStatus() == _OPTIMAL)
+
+    def forbid_opposed_flows(self, point: Point) -> bool:
+        """Where a store charges and discharges at once, close the smaller flow; say if any did.
+
+        This sets the binaries of (5) to (7) and (26), which are needed only where waste would pay.
+        """
+        closed = []
+        for charge, discharge in self.program.opposed:
+            inflow, outflow = charge.at(point.values), discharge.at(point.values)
+            smaller = np.where(inflow < outflow, charge.columns[..., 0], discharge.columns[..., 0])
+            closed.append(smaller[np.minimum(inflow, outflow) > _FLOW_TOLERANCE])
+        columns = np.concatenate(closed)
+        self.bound(columns, np.zeros(len(columns)), np.zeros(len(columns)))
+        return bool(len(columns))
+
+    def search(self, solver: Solver, deadline: float, start: Point | None) -> Search:
+        """Branch and bound on the rows so far, until the gap or the `time.perf_counter` `deadline`."""
+        self._load_rows()
+        seconds = max(
+            min(deadline - time.perf_counter(), max(solver.time_limit_s, _LONGEST_FIRST_SEARCH_S)), 0.01
+        )
+        if solver.name != "highs":
+            return self._search_through_pyomo(solver.name, solver.gap, seconds)
+        # A new instance leaves this one's basis alone, and starts the time limit's clock at zero.
+        highs, integers = open_highs(), self.program.integers
+        highs.passModel(self._highs.getLp())
+        highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
+        highs.setOptionValue("mip_rel_gap", solver.gap)
+        highs.setOptionValue("time_limit", seconds)
+        if start is not None:
+            highs.setSolution(self.program.width, np.arange(self.program.width), start.values)
+        highs.run()
+        solution = highs.getSolution()
+        if not solution.value_valid:
+            return Search(None, -np.inf)
+        return Search(np.array(solution.col_value)[integers].round(), highs.getInfo().mip_dual_bound)
+
+    def _search_through_pyomo(self, solver: str, gap: float, seconds: float) -> Search:
+        program, integers = self.program, set(self.program.integers.tolist())
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(
+            range(program.width),
+            domain=lambda _, column: pyo.Integers if column in integers else pyo.Reals,
+            bounds=lambda _, column: (float(self._lower[column]), float(self._upper[column])),
+        )
+
+        def weighted(columns: Indices, weights: Floats) -> Any:
+            return pyo.quicksum(
+                w * model.x[c] for c, w in zip(columns.tolist(), weights.tolist(), strict=True)
+            )
+
+        matrix, lower, upper = self._stacked(0)
+        model.rows = pyo.ConstraintList()
+        for row in np.flatnonzero(np.diff(matrix.indptr)):
+            terms = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            model.rows.add(
+                (float(lower[row]), weighted(matrix.indices[terms], matrix.data[terms]), float(upper[row]))
+            )
+        model.cost = pyo.Objective(expr=weighted(np.arange(program.width), program.objective()))
+        solution = solve(model, solver=solver, time_limit_s=seconds, gap=gap)
+        values = np.round([model.x[column].value for column in program.integers]) if solution.found else None
+        return Search(values, -np.inf if solution.bound is None else solution.bound)
+
+    def _stacked(self, first_block: int) -> tuple[Any, Floats, Floats]:
+        blocks = self.program.rows[first_block:]
+        matrix = sparse.vstack([rows.matrix(self.program.width) for rows in blocks], format="csr")
+        return matrix, np.concatenate([r.lower for r in blocks]), np.concatenate([r.upper for r in blocks])
+
+    def _load_rows(self) -> None:
+        if self._blocks_loaded == len(self.program.rows):
+            return
+        matrix, lower, upper = self._stacked(self._blocks_loaded)
+        status = self._highs.addRows(
+            len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+        if status == highspy.HighsStatus.kError:
+            raise EvaluationError("HiGHS refused the model. Look for a huge number in the case.")
+        self._blocks_loaded = len(self.program.rows)
