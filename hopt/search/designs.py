@@ -11,11 +11,11 @@ from hopt.dispatch.schedule import Schedule
 from hopt.evaluation import Appraisal, Prepared
 from hopt.inputs import load_site
 from hopt.inputs.site import Site
-from hopt.plant.build import resource_key
 from hopt.results.schedules import pack_schedule, unpack_schedule
 from hopt.results.store import Answer, pack_details
 from hopt.search.tasks import Shared, Task, describe
 from hopt.study.settings import Settings
+from hopt.study.site import SiteSettings
 from hopt.study.study import Study
 
 SITES_KEPT = 256
@@ -38,6 +38,7 @@ class Ground(NamedTuple):
     steps: Steps
     prepared: Prepared
     site_key: str
+    sources: SiteSettings
 
 
 class Design(NamedTuple):
@@ -54,7 +55,8 @@ class Design(NamedTuple):
         return ground
 
     def task(self, stored_schedule: bytes | None) -> Task:
-        args = (self.shared, self.settings, stored_schedule)
+        # The site section can hold whole tables, so it travels with the ground.
+        args = (self.shared, self.settings.model_copy(update={"site": None}), stored_schedule)
         return Task(compute, args, self.settings.search.time_limit_s, setup=warm_up)
 
 
@@ -79,15 +81,15 @@ class Designs:
         return _kept(self._sites, settings.site.model_dump_json(), lambda: load_site(settings.site))
 
     def make(self, settings: Settings) -> Design:
-        key = settings.site.model_dump_json(), resource_key(settings.plant)
-        shared = _kept(self._grounds, key, lambda: self._prepare(settings))
+        shared = _kept(self._grounds, evaluation.preparation_key(settings), lambda: self._prepare(settings))
         prepared = shared.value.prepared
         keys = evaluation.schedule_key(settings, prepared), evaluation.metrics_key(settings, prepared)
         return Design(settings, shared, *keys)
 
     def _prepare(self, settings: Settings) -> Shared:
         prepared = self._steps.prepare(settings, self.site(settings))
-        return Shared(Ground(self._steps, prepared, digest(prepared.dispatch_digest, prepared.site.time)))
+        site_key = digest(prepared.dispatch_digest, prepared.site.time)
+        return Shared(Ground(self._steps, prepared, site_key, settings.site))
 
 
 def settings_of(study: Study, overrides: Mapping[str, Any], design: Mapping[str, Any]) -> Settings:
@@ -116,20 +118,24 @@ def _kept(kept: dict[Any, Kept], key: Any, make: Callable[[], Kept]) -> Kept:
     return kept[key]
 
 
+def _with_site(settings: Settings, ground: Ground) -> Settings:
+    return settings.model_copy(update={"site": ground.sources})
+
+
 _warm: set[Any] = set()
 
 
 def warm_up(ground: Ground, settings: Settings, stored_schedule: bytes | None = None) -> None:
     """Load or compile the kernels, once in a process, if there is something to dispatch."""
     if stored_schedule is None and ground.steps.warm_up not in _warm:
-        ground.steps.warm_up(settings, ground.prepared)
+        ground.steps.warm_up(_with_site(settings, ground), ground.prepared)
         _warm.add(ground.steps.warm_up)
 
 
 def compute(ground: Ground, settings: Settings, stored_schedule: bytes | None) -> Computed:
     """On a worker: dispatch the year, unless it is given, and price it."""
     started = time.perf_counter()
-    steps, prepared, _ = ground
+    steps, prepared, settings = ground.steps, ground.prepared, _with_site(settings, ground)
     packed = None
     try:
         if stored_schedule is None:

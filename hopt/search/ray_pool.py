@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import pickle
 import socket
 import tempfile
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,8 +21,9 @@ import numpy as np
 
 import hopt
 from hopt.errors import EvaluationError, InputError
+from hopt.search.bundles import Reply, Stored, bundle_size, perform_bundle
 from hopt.search.signals import uninterrupted
-from hopt.search.tasks import GRACE_S, Failure, Shared, Task, overrun, perform
+from hopt.search.tasks import GRACE_S, Failure, Shared, Task, overrun
 
 logger = logging.getLogger(__name__)
 
@@ -33,14 +36,17 @@ LOOPBACK_ENVIRONMENT = {
     **dict.fromkeys(("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"), "http://127.0.0.1:9"),
     **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost"),
 }
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+LOCAL_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "RAY_worker_niceness": "0",  # at Ray's 15, any other work on the machine all but stops the study
+    "RAY_enable_metrics_collection": "0",  # no dashboard reads them
+}
 
 MOST_CRASHES = 4
 """A task that has seen this many workers die is taken to be what kills them."""
 MOST_LOST_NODES = 20
 LEAST_DEMAND = 32
 """Tasks to queue on a cluster however small, since its autoscaler grows it by the queue."""
-SHARED_PER_WORKER = 32
 
 
 @contextmanager
@@ -69,10 +75,12 @@ class _Attempt:
 
     tag: Any
     task: Task
-    submitted: float = 0.0
+    sent: float = 0.0
     crashes: int = 0
     overruns: int = 0
     lost_nodes: int = 0
+    is_suspect: bool = False
+    """Its worker has died before, so from now on it travels alone."""
 
 
 class RayPool:
@@ -84,9 +92,11 @@ class RayPool:
     def __init__(self, workers: int | None, address: str | None) -> None:
         self._workers, self._address = workers, address
         self._owns_connection = not ray.is_initialized()
-        self._running: dict[Any, _Attempt] = {}
-        self._stored: WeakKeyDictionary[Shared, tuple[str, Any]] = WeakKeyDictionary()
+        self._unsent: deque[_Attempt] = deque()
+        self._running: dict[Any, list[_Attempt]] = {}
+        self._stored: WeakKeyDictionary[Shared, tuple[Stored, Any]] = WeakKeyDictionary()
         self._cores = 0
+        self._task_s = math.inf
         self._counted = self._last_busy = time.monotonic()
 
     def start(self) -> None:
@@ -100,42 +110,29 @@ class RayPool:
             # Or Ray prints a paragraph on stdout for each worker that dies, which is dealt with here.
             vars(ray._private.worker)["_worker_logs_enabled"] = False
         # Retries are counted here, where the kind of each failure is known.
-        self._remote = ray.remote(num_cpus=1, max_retries=0)(_entry_point())
+        self._remote = ray.remote(num_cpus=1, max_retries=0, enable_task_events=False)(_entry_point())
         self._count_cores()
 
     @property
     def room(self) -> int:
-        """Each core has a task waiting behind the one it runs, so none waits for the driver."""
-        if self._owns_connection and self._address is None:
-            return 3 * self._cores - len(self._running)
-        return (self._workers or max(2 * self._cores, LEAST_DEMAND)) - len(self._running)
+        """How many more tasks it takes to fill every slot with a bundle."""
+        return (self._slots - len(self._running)) * bundle_size(self._cores, self._task_s) - len(self._unsent)
 
     def submit(self, tag: Any, task: Task) -> None:
-        """Queue a task."""
-        self._send(_Attempt(tag, task))
+        """Queue a task. It leaves with the next `collect`."""
+        self._unsent.append(_Attempt(tag, task))
 
     def collect(self, timeout_s: float) -> list[tuple[Any, Any]]:
-        """Return the tasks that have ended, and send again those whose worker died."""
+        """Send what is queued, and return the tasks that have ended."""
         if time.monotonic() - self._counted > 2.0:
             self._count_cores()
+        while self._unsent and len(self._running) < self._slots:
+            self._send(self._next_bundle())
         references = list(self._running)
         if not references or not ray.wait(references, timeout=timeout_s)[0]:
             return []
-        ended = []
-        for reference in ray.wait(references, num_returns=len(references), timeout=0)[0]:
-            attempt = self._running.pop(reference)
-            try:
-                reply = ray.get(reference)
-            except exceptions.RayError as error:
-                if failure := _judge(attempt, error):
-                    ended.append((attempt.tag, failure))
-                else:
-                    self._send(attempt)
-                continue
-            if isinstance(reply, str):
-                raise EvaluationError(reply)
-            ended.append((attempt.tag, pickle.loads(reply)))
-        return ended
+        ready = ray.wait(references, num_returns=len(references), timeout=0)[0]
+        return [ended for reference in ready for ended in self._receive(reference)]
 
     def close(self) -> None:
         """End a local Ray's processes. A cluster drops a job's tasks when the job leaves."""
@@ -149,22 +146,58 @@ class RayPool:
                 for reference in self._running:
                     ray.cancel(reference, force=True)
 
-    def _send(self, attempt: _Attempt) -> None:
-        task = attempt.task
-        stored = {i: self._store(arg) for i, arg in enumerate(task.args) if isinstance(arg, Shared)}
-        args = tuple(None if i in stored else arg for i, arg in enumerate(task.args))
-        names = {i: name for i, (name, _) in stored.items()}
-        payload = cloudpickle.dumps((replace(task, args=args), names))
-        attempt.submitted = time.monotonic()
-        references = [reference for _, reference in stored.values()]
-        self._running[self._remote.remote(hopt.__version__, payload, *references)] = attempt
+    @property
+    def _slots(self) -> int:
+        """Each core has a bundle waiting behind the one it runs, so none waits for the driver."""
+        if self._owns_connection and self._address is None:
+            return 3 * self._cores
+        return self._workers or max(2 * self._cores, LEAST_DEMAND)
 
-    def _store(self, shared: Shared) -> tuple[str, Any]:
-        if shared not in self._stored:
-            # As an array, which a worker that has unpacked it before can pass over without a copy.
-            packed = np.frombuffer(cloudpickle.dumps(shared.value), dtype=np.uint8)
-            self._stored[shared] = uuid.uuid4().hex, ray.put(packed)
-        return self._stored[shared]
+    def _next_bundle(self) -> list[_Attempt]:
+        idle_cores = max(1, self._cores - len(self._running))
+        size = min(bundle_size(self._cores, self._task_s), math.ceil(len(self._unsent) / idle_cores))
+        bundle = [self._unsent.popleft()]
+        while len(bundle) < size and not (bundle[0].is_suspect or self._unsent[0].is_suspect):
+            bundle.append(self._unsent.popleft())
+        return bundle
+
+    def _send(self, bundle: list[_Attempt]) -> None:
+        references: dict[str, Any] = {}
+
+        def stand_in(arg: Any) -> Any:
+            if not isinstance(arg, Shared):
+                return arg
+            if arg not in self._stored:
+                # As an array, which a worker that has unpacked it before can pass over without a copy.
+                packed = np.frombuffer(cloudpickle.dumps(arg.value), dtype=np.uint8)
+                self._stored[arg] = Stored(uuid.uuid4().hex), ray.put(packed)
+            stored, references[stored.name] = self._stored[arg]
+            return stored
+
+        tasks = [replace(each.task, args=tuple(map(stand_in, each.task.args))) for each in bundle]
+        payload = cloudpickle.dumps((tasks, list(references)))
+        for attempt in bundle:
+            attempt.sent = time.monotonic()
+        self._running[self._remote.remote(hopt.__version__, payload, *references.values())] = bundle
+
+    def _receive(self, reference: Any) -> list[tuple[Any, Any]]:
+        """The tasks of a bundle that have ended. The others are queued again."""
+        bundle = self._running.pop(reference)
+        try:
+            packed = ray.get(reference)
+        except (exceptions.RayTaskError, exceptions.LocalRayletDiedError) as error:
+            raise EvaluationError(f"Ray could not run a task: {error}") from error
+        except exceptions.RayError as error:
+            if len(bundle) == 1 and (failure := _judge(bundle[0], error)):
+                return [(bundle[0].tag, failure)]
+            self._unsent.extendleft(replace(attempt, is_suspect=True) for attempt in bundle)
+            return []
+        if isinstance(packed, str):
+            raise EvaluationError(packed)
+        reply: Reply = pickle.loads(packed)
+        self._task_s = reply.seconds / len(reply.results)
+        self._unsent.extendleft(reversed(bundle[len(reply.results) :]))
+        return [(attempt.tag, result) for attempt, result in zip(bundle, reply.results, strict=False)]
 
     def _count_cores(self) -> None:
         self._cores = int(ray.cluster_resources().get("CPU", 0))
@@ -178,8 +211,6 @@ class RayPool:
 
 def _judge(attempt: _Attempt, error: Exception) -> Failure | None:
     """Count a lost attempt, and return the task's failure if it is not to be tried again."""
-    if isinstance(error, exceptions.RayTaskError | exceptions.LocalRayletDiedError):
-        raise EvaluationError(f"Ray could not run a task: {error}") from error
     limit = attempt.task.time_limit_s
     if isinstance(error, exceptions.NodeDiedError | exceptions.ObjectLostError):
         attempt.lost_nodes += 1
@@ -187,7 +218,7 @@ def _judge(attempt: _Attempt, error: Exception) -> Failure | None:
         attempt.crashes += 1
         # A worker that ends itself cannot say why, and the clock includes time in the queue:
         # so it takes two late deaths to make an overrun.
-        if limit is not None and time.monotonic() - attempt.submitted >= limit + GRACE_S:
+        if limit is not None and time.monotonic() - attempt.sent >= limit + GRACE_S:
             attempt.overruns += 1
             if attempt.overruns == 2:
                 return overrun(limit)
@@ -208,7 +239,7 @@ def _on_loopback() -> Iterator[None]:
     before = {name: getattr(ray_constants, name) for name in names}
     try:
         vars(ray_constants).update(dict.fromkeys(names, False))
-        with _environment(LOOPBACK_ENVIRONMENT | ONE_THREAD):
+        with _environment(LOOPBACK_ENVIRONMENT):
             yield
     finally:
         vars(ray_constants).update(before)
@@ -218,7 +249,7 @@ def _start_local(workers: int | None) -> None:
     # Ray's sockets lie in the temporary folder, and a socket's path has room for about 100 bytes.
     too_long = len(tempfile.gettempdir()) > 30 and "RAY_TMPDIR" not in os.environ
     try:
-        with _on_loopback(), _environment({"RAY_TMPDIR": "/tmp"} if too_long else {}):
+        with _on_loopback(), _environment(LOCAL_ENVIRONMENT | ({"RAY_TMPDIR": "/tmp"} if too_long else {})):
             ray.init(
                 address="local",
                 num_cpus=workers,
@@ -251,7 +282,7 @@ def _join(address: str) -> None:
 def _entry_point() -> Callable[..., bytes | str]:
     """Return what workers run. Being nested, it travels as code and so runs where hopt cannot."""
 
-    def hopt_task(version: str, payload: bytes, *shared: Any) -> bytes | str:
+    def hopt_task(version: str, payload: bytes, *packed: Any) -> bytes | str:
         import importlib
         import platform
 
@@ -264,24 +295,14 @@ def _entry_point() -> Callable[..., bytes | str]:
                 f"The worker on {platform.node()} has {found}, but this is hopt {version}. "
                 "Install the same version on every node, then run again."
             )
-        reply: bytes = importlib.import_module("hopt.search.ray_pool").serve(payload, shared)
+        reply: bytes = importlib.import_module("hopt.search.ray_pool").serve(payload, packed)
         return reply
 
     return hopt_task
 
 
-_unpacked: dict[str, Any] = {}
-
-
-def serve(payload: bytes, shared: tuple[Any, ...]) -> bytes:
-    """On a worker: unpack a task, perform it, and pack its result."""
-    task, names = pickle.loads(payload)
-    args = list(task.args)
-    for (position, name), packed in zip(names.items(), shared, strict=True):
-        if name not in _unpacked:
-            if len(_unpacked) == SHARED_PER_WORKER:
-                del _unpacked[next(iter(_unpacked))]
-            _unpacked[name] = pickle.loads(packed)
-        args[position] = _unpacked[name]
-    reply: bytes = cloudpickle.dumps(perform(replace(task, args=tuple(args)), expendable=True))
+def serve(payload: bytes, packed: tuple[Any, ...]) -> bytes:
+    """On a worker: unpack a bundle, perform it, and pack the reply."""
+    tasks, names = pickle.loads(payload)
+    reply: bytes = cloudpickle.dumps(perform_bundle(tasks, dict(zip(names, packed, strict=True))))
     return reply
