@@ -16,7 +16,8 @@ _NUMBER = (
 )
 _DATE_OR_TIME = (
     r"(?:[^\W\d]+\.?,? ){0,2}\d{1,4}(?:[-/.: ]+|st |nd |rd |th |年)(?:\d{1,2}|[^\W\d]{3,9})"
-    r"(?:[-/.:]\d|[., ]+\d{2,4}\b|月|(?<=:\d\d))[^;|\t]*|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?,? \d{4}[^;|\t]*"
+    r"(?:[-/.:]\d|[., ]+\d{2,4}\b|月|(?<=:\d\d))[^;|\t]*"
+    r"|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?,? \d{4}[^;|\t]*"
     r"|\d{8}[T: ]\d{2,6}Z?"
 )
 VALUE = re.compile(f"{_NUMBER}|{_DATE_OR_TIME}")
@@ -184,11 +185,10 @@ def _split_off_header(above: list[Row], width: int) -> tuple[list[Row], Row]:
         above = above[:-1]
     if len(above) > 1 and _filled(above[-2]) >= max(2, width):
         names, units = above[-2], above[-1] + [""] * len(above[-2])
-        if 2 * sum(bool(_UNIT.fullmatch(unit)) for unit in units) >= _filled(units) and not _count_values(
-            names
-        ):
-            if not any(re.search(r"\w{3} [\[(]", unit) for unit in units):
-                return above[:-2], [f"{a} ({b})" if b else a for a, b in zip(names, units, strict=False)]
+        are_units = 2 * sum(bool(_UNIT.fullmatch(unit)) for unit in units) >= _filled(units)
+        has_names = any(re.search(r"\w{3} [\[(]", unit) for unit in units)
+        if are_units and not has_names and not _count_values(names):
+            return above[:-2], [f"{a} ({b})" if b else a for a, b in zip(names, units, strict=False)]
     if above and 2 * _filled(above[-1]) >= width and (width == 1 or len(above[-1]) > 1):
         return above[:-1], [above[-1][0].lstrip("# "), *above[-1][1:]]
     return above, []

@@ -15,6 +15,7 @@ from hopt.inputs.files import File
 from hopt.inputs.reading_cache import Reading, cached_reading
 from hopt.inputs.remarks import Remarks
 from hopt.inputs.site import NOMINAL_YEAR, Hourly, Location, Site, Weather
+from hopt.study.loading import Document, validate
 from hopt.study.site import Contract, SeriesSource, SiteSettings, WeatherSource
 
 log = logging.getLogger(__name__)
@@ -67,6 +68,19 @@ def load_prices(source: SeriesSource | Contract, site: Site, key: str) -> Hourly
     reading = _series(source, key, "price", location, [_year_of(site.time)])
     _log(reading.warnings)
     return reading.arrays["value"]
+
+
+def file_problems(document: Document) -> tuple[str, ...]:
+    """What is wrong with the files of a study that has other faults, so that all are told at once."""
+    try:
+        settings = validate(SiteSettings, document._replace(tree=document.tree.get("site", {})))
+    except InputError:
+        return ()
+    try:
+        _read_all(settings)
+    except InputError as error:
+        return error.problems
+    return ()
 
 
 def _read_all(settings: SiteSettings) -> tuple[Reading, dict[str, Reading]]:

@@ -74,7 +74,7 @@ def read_series(
     location: Location | None = None,
     step_minutes: int | None = None,
 ) -> SeriesRecord:
-    """All the values in ``source``. Their ``role`` (price, load or other) guides the choice of column and unit."""
+    """All the values in ``source``. ``role`` (price, load, net load, other) guides column and unit."""
     with remarks_on(key or ("prices" if role == "price" else role), source) as remarks:
         grid = series_grid(source, files_of(source), role, location, remarks, any_span=True)
         grid = _at_step(_regular(grid, source, remarks), step_minutes, remarks)

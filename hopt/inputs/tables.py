@@ -146,10 +146,10 @@ def tables_in(file: File, remarks: Remarks, sheet: str | None, text: str | None)
 
 
 def _read_parquet(file: File) -> pd.DataFrame:
-    import pyarrow.parquet
+    from pyarrow import parquet
 
     try:
-        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(file.content))
+        stored = parquet.ParquetFile(pa.BufferReader(file.content))
         about = stored.metadata
         _refuse_past_limits(about.num_rows, about.num_columns, file.name)
         if sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)) > limits.MAX_BYTES:
@@ -238,12 +238,10 @@ def from_layout(layout: Layout, name: str, remarks: Remarks) -> Table:
 
 
 def _footer_rows(cells: pd.DataFrame, anchor: int) -> int:
-    count = 0
-    for row in cells.iloc[:-300:-1].itertuples(index=False):
+    for count, row in enumerate(cells.iloc[:-300:-1].itertuples(index=False)):
         is_summary = _SUMMARY.match(next(cell for cell in row if cell)) and not VALUE.fullmatch(row[anchor])
         if not is_summary and any(VALUE.fullmatch(cell[:100]) for cell in row):
             return count
-        count += 1
     return 0
 
 

@@ -89,12 +89,13 @@ def _equal(column: "pd.Series[str]", value: str) -> np.ndarray:
 def chosen_column(
     table: Table, stamps: Stamps | None, wanted: str | None, market: Market, role: str, remarks: Remarks
 ) -> str:
-    """The column of values: the ``wanted`` one, the market's, the only one, or the only one named for its role."""
+    """The ``wanted`` column, the market's, the only one of numbers, or the only one named for its role."""
     choices = _numeric_columns(table, stamps.columns if stamps else ())
     if wanted is not None:
         if (column := table.find(wanted)) is None:
             raise remarks.refusal(
-                f"has no column {wanted!r}. Set {remarks.remedy('column')} to one of: {listing(choices or table.names)}."
+                f"has no column {wanted!r}. "
+                f"Set {remarks.remedy('column')} to one of: {listing(choices or table.names)}."
             )
         return column
     for name in market.values.get(role.removeprefix("net "), ()):

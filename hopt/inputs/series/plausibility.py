@@ -24,7 +24,8 @@ def without_codes(values: np.ndarray, table: Table, remarks: Remarks) -> np.ndar
     if coded.any():
         row = int(np.argmax(coded))
         remarks.warn(
-            f"Took {counted(int(coded.sum()), 'value')} as missing-data codes ({values[row]:g} at {table.place(row)})."
+            f"Took {counted(int(coded.sum()), 'value')} as missing-data codes "
+            f"({values[row]:g} at {table.place(row)})."
         )
     return np.where(coded, np.nan, values)
 
@@ -62,7 +63,8 @@ def doubt_unit(values: np.ndarray, role: str, remarks: Remarks) -> None:
         )
     elif role == "price" and mean > 2000:
         remarks.warn(
-            f"The mean is {mean:,.0f} per MWh, and the default costs are in US dollars. {scale} converts a currency."
+            f"The mean is {mean:,.0f} per MWh, and the default costs are in US dollars. "
+            f"{scale} converts a currency."
         )
     elif role.endswith("load") and mean > 1e6:
         remarks.warn(f"The mean is {mean:,.0f}, too much for MW. Set {scale} to 0.001 if it is in kW.")
@@ -84,10 +86,10 @@ def check_daily_peak(grid: Grid, site_hours: float, remarks: Remarks, *, zone_is
     as_utc = round(peak + site_hours) % 24
     if zone_is_guessed and as_utc in _EVENING_HOURS:
         raise remarks.refusal(
-            f"its times state no zone. As the site's time ({zones.label(site_hours)}) it peaks at {peak:02d}:00, and "
-            f"as UTC at {as_utc}:00. Set {remarks.remedy('timezone')} to UTC or to {site_hours:g}; and if each "
-            f"time ends its hour, set {remarks.remedy('stamps')} to end."
+            f"its times state no zone. As the site's time ({zones.label(site_hours)}) it peaks at "
+            f"{peak:02d}:00, and as UTC at {as_utc}:00. Set {remarks.remedy('timezone')} to UTC or to "
+            f"{site_hours:g}; and if each time ends its hour, set {remarks.remedy('stamps')} to end."
         )
     remarks.warn(
-        f"The series {problem}. Check {remarks.remedy('timezone')} and align; hopt check --plot draws the day."
+        f"The series {problem}. Check {remarks.remedy('timezone')} and align; hopt check --plot draws it."
     )

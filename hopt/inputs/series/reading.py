@@ -97,7 +97,8 @@ class _Reader:
             self.zone_is_guessed = True
             if self.site is not None:
                 self.remarks.note(
-                    f"The times state no zone. Set {self.remarks.remedy('timezone')} unless they are the site's standard time."
+                    f"The times state no zone. Set {self.remarks.remedy('timezone')} "
+                    "unless they are the site's standard time."
                 )
         return zone
 

@@ -39,7 +39,7 @@ class Intervals:
 
 
 def step_lengths(times: Seconds, *, ending: bool, remarks: Remarks) -> Seconds:
-    """The length of each row's interval. It may change within a file, as when a market moves to 15 minutes."""
+    """The length of each row's interval. It changes where a market moves to 15 minutes."""
     distinct, position = np.unique(times, return_inverse=True)
     gaps = np.diff(distinct)
     if not len(gaps):
@@ -48,8 +48,8 @@ def step_lengths(times: Seconds, *, ending: bool, remarks: Remarks) -> Seconds:
     usual = int(sizes[np.argmax(counts)])
     if HOUR % usual:
         raise remarks.refusal(
-            f"has a row every {counted(usual / 60, 'minute')}. Give values for every hour, or for a step that "
-            "divides it; if the hours are in a column of their own, call it hour or hour_ending."
+            f"has a row every {counted(usual / 60, 'minute')}. Give values for every hour, or for a step "
+            "that divides it; if the hours are in a column of their own, call it hour or hour_ending."
         )
     edges = np.flatnonzero(np.diff(gaps, prepend=-1, append=-1))
     runs = np.repeat(np.diff(edges), np.diff(edges))
@@ -110,7 +110,7 @@ def to_intervals(
             raise remarks.refusal(
                 f"{moment(stamps.wall[fault])} does not fit {zones.label(zone)}, whose clocks change that "
                 f"day. If the file keeps standard time all year, set {remarks.remedy('timezone')} to "
-                f"{standard:g}. Otherwise set it to the file's zone, or remove the row if it is only a filler.",
+                f"{standard:g}. Otherwise set it to the file's zone, or remove the row if it is a filler.",
                 place=table.place(fault),
             )
         changes = ", and its 23- and 25-hour days are undone" if isinstance(zone, ZoneInfo) else ""
@@ -148,7 +148,7 @@ def _unstated_zone(
 def _in_zone(
     stamps: Stamps, before: Seconds, has_value: NDArray[np.bool_], zone: tzinfo
 ) -> tuple[NDArray[np.float64], int | None]:
-    """Starts in UTC by the first convention that fits the days on which clocks change, or a row that none fits."""
+    """Starts in UTC by the first convention that fits the clock changes, or a row that none fits."""
     stated = stamps.wall - before - stamps.offset
     if not isinstance(zone, ZoneInfo):
         start = stamps.wall - before - zones.standard_hours(zone, 0) * HOUR

@@ -34,7 +34,10 @@ _MONTHS = [
     )
 ]
 # The date, then the time, up to the dash before the end of an interval.
-_DATE_AND_TIME = r"^'?(?P<date>.*?)(?:(?:^|[ T_,]+|:)(?P<time>\d{1,2}(?:[:h]\d\d.*?| ?[AaPp]\.?[Mm]\.?)))?(?: [-–] .*[:h]\d\d.*)?$"  # noqa: RUF001
+_DATE_AND_TIME = (
+    r"^'?(?P<date>.*?)(?:(?:^|[ T_,]+|:)(?P<time>\d{1,2}(?:[:h]\d\d.*?| ?[AaPp]\.?[Mm]\.?)))?"
+    r"(?: [-–] .*[:h]\d\d.*)?$"  # noqa: RUF001
+)
 _COMPACT = r"^(?P<date>\d{8})[T:_ ]?(?P<time>(?:\d\d){1,3}Z?)?$"
 _DATE_AND_NUMBER = r"^(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[ T](?P<time>\d\d?(?:\.\d\d){0,2}Z?)$"
 _TIME = re.compile(
@@ -104,7 +107,7 @@ def to_days(text: "pd.Series[str]", order: str | None = None) -> tuple[Seconds, 
         choices = " or ".join(f"{each} ({np.datetime64(int(valid[each][first]), 'D')})" for each in likely)
         raise DateError(
             int(np.argmax(codes == first)),
-            f"the date {spellings[first]!r} can be read in more than one way. Set {{date_order}} to {choices}.",
+            f"the date {spellings[first]!r} can be read in several ways. Set {{date_order}} to {choices}.",
         )
     return valid[likely[0]][codes], likely[0]
 

@@ -40,14 +40,14 @@ def filled(
                 continue
         elif long.any():
             problems.append(
-                f"has no {what} {_spans(gaps[long], starts, step)}. Gaps of up to {max_gap_hours:g} hours are "
-                f"filled. Supply what is missing, or raise {remarks.remedy('max_gap_hours')}."
+                f"has no {what} {_spans(gaps[long], starts, step)}. Gaps of up to {max_gap_hours:g} hours "
+                f"are filled. Supply what is missing, or raise {remarks.remedy('max_gap_hours')}."
             )
             continue
         elif too_many:
             problems.append(
-                f"lacks {what} for {hours} in all ({missing.mean():.0%}; at most {MOST_MISSING_SHARE:.0%} are "
-                f"filled): {_spans(gaps, starts, step)}. Supply what is missing."
+                f"lacks {what} for {hours} in all ({missing.mean():.0%}; at most {MOST_MISSING_SHARE:.0%} "
+                f"are filled): {_spans(gaps, starts, step)}. Supply what is missing."
             )
             continue
         remarks.warn(f"Filled {hours} of missing {what}: {_spans(gaps, starts, step)}.")

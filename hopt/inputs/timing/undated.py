@@ -40,9 +40,10 @@ def counted_stamps(
     if hours is None and start is None and not any_span:
         dates = f"{remarks.remedy('start')} for a run of hours" if values is not None else "a column of times"
         raise remarks.refusal(
-            f"has no dates, and its {counted(count, 'row')} would cover {counted(round(count / 24, 1), 'day')} "
-            "at one an hour. A year without dates needs 8,760 rows (8,784 with 29 February), or 2, 4, 6, 12 "
-            f"or 60 for each hour. Supply exactly one year, or give {dates}."
+            f"has no dates, and its {counted(count, 'row')} would cover "
+            f"{counted(round(count / 24, 1), 'day')} at one an hour. A year without dates needs 8,760 rows "
+            "(8,784 with 29 February), or 2, 4, 6, 12 or 60 for each hour. "
+            f"Supply exactly one year, or give {dates}."
         )
     if start is not None:
         wall = calendar.timegm(start.timetuple()) + step * position

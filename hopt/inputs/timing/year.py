@@ -29,7 +29,7 @@ def starts_in(year: int, step: int) -> Seconds:
 
 
 def years_held(grid: Grid, remarks: Remarks) -> list[int]:
-    """The calendar years that the grid covers, give or take a time zone; else the one that most of it lies in."""
+    """The years that the grid covers, give or take a time zone; else the one that most of it lies in."""
     grid = grid.snapped()[0]
     held = ~np.all([np.isnan(values) for values in grid.columns.values()], axis=0)
     days = {}
@@ -41,9 +41,10 @@ def years_held(grid: Grid, remarks: Remarks) -> list[int]:
         ):
             days[year] = (last - first) / DAY - calendar.isleap(year)
     if grid.end - grid.start < 364 * DAY or not days:
+        amount = counted(round(held.sum() * grid.step / DAY, 1), "day")
         raise remarks.refusal(
-            f"covers {moment(grid.start)} to {moment(grid.end)} ({counted(round(held.sum() * grid.step / DAY, 1), 'day')} "
-            "of values), but a whole year is needed. Name a file, folder, glob or zip that holds one."
+            f"covers {moment(grid.start)} to {moment(grid.end)} in standard time ({amount} of values), "
+            "but a whole year is needed. Name a file, folder, glob or zip that holds one."
         )
     return [year for year, count in days.items() if count >= 363] or [max(days, key=days.__getitem__)]
 
@@ -99,9 +100,7 @@ def _sources(grid: Grid, year: int, remarks: Remarks) -> Seconds:
             hours = wrapped.sum() * grid.step / HOUR
             origin = f"the same dates of {other}" if grid.dated else "the other end of the series"
             say = remarks.warn if hours > 24 else remarks.note
-            say(
-                f"In the site's time the {where} of the year lacks {counted(hours, 'hour')}, taken from {origin}."
-            )
+            say(f"The {where} of the site's year lacks {counted(hours, 'hour')}, taken from {origin}.")
     if calendar.isleap(year):
         day = DAY // grid.step
         leap_day = places(new_year(year) + _DAYS_BEFORE_LEAP_DAY * DAY + np.arange(0, DAY, grid.step))

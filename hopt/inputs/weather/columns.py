@@ -176,7 +176,9 @@ def _without_codes(
     if name != "albedo" and wrong.any():
         row = int(np.argmax(wrong))
         what = f"{counted(int(wrong.sum()), 'value')} of {column!r}"
-        if wrong.mean() > _MOST_DOUBTFUL_SHARE and len(np.unique(written[wrong])) > 5:
+        is_another_unit = wrong.mean() > _MOST_DOUBTFUL_SHARE and len(np.unique(written[wrong])) > 5
+        # NSRDB's version 2 has dew points below -100 °C, and is sound otherwise.
+        if is_another_unit and name != "dew_point":
             raise remarks.refusal(
                 f"{what}, such as this {written[row]:g}, lie outside {quantity.lowest:g} to "
                 f"{quantity.highest:g} {quantity.unit}. Convert the column to {quantity.unit}.",

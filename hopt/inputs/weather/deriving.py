@@ -43,8 +43,8 @@ def completed(columns: Columns, utc_starts: Seconds, step: int, site: Location, 
     dni, ghi, dhi = _irradiances(columns, pressure, utc_starts, step, site, remarks)
     if utc_starts[-1] - utc_starts[0] > 180 * DAY and max(dni.max(), ghi.max()) < 500:
         remarks.warn(
-            f"Irradiance never passes {max(dni.max(), ghi.max()):.3g} W/m2, though a clear noon has about 1,000. "
-            "If the file holds energy per step, add the unit to the columns' names, as in DNI (Wh/m2)."
+            f"Irradiance never passes {max(dni.max(), ghi.max()):.3g} W/m2, though a clear noon has about "
+            "1,000. If the file holds energy per step, add the unit to the names, as in DNI (Wh/m2)."
         )
     return {
         "dni_w_per_m2": dni,
@@ -75,7 +75,7 @@ def _irradiances(
         dni = np.minimum(beam, sunlit * irradiance.get_extra_radiation(day_of_year(starts)))
     elif dni is None:
         remarks.warn(
-            "The file has only GHI. DNI is estimated with the DIRINT model, which is rough for a tower or trough."
+            "The file has only GHI. DNI comes from the DIRINT model, which is rough for a tower or trough."
         )
         times = pd.DatetimeIndex((starts + step // 2).astype("datetime64[s]"), tz="UTC")
         series = [pd.Series(values, times) for values in (columns["ghi"], zenith)]

@@ -18,6 +18,8 @@ Array = NDArray[np.float64]
 
 TOLERANCE = 25 * 60
 """Seconds by which daylight may lie off the sun. Hills and morning fog move it by several minutes."""
+_STATED_TOLERANCE = 40 * 60
+"""The same where the study says what the times mark: half an hour is then the user's to judge."""
 _CLEARLY_BETTER = 10 * 60
 _DAYS_TO_JUDGE_MINUTES = 60
 _LIT_W_PER_M2 = 5
@@ -112,8 +114,12 @@ def on_the_suns_clock(
         ):
             best = reading
     new_marks, hours, move = best
-    if _off(late + move) > tolerance:
-        raise remarks.refusal(_wrong_clock(grid, site, late, clock_hours, remarks))
+    if (off := _off(late + move)) > tolerance:
+        if source.stamps is None or off > _STATED_TOLERANCE:
+            raise remarks.refusal(_wrong_clock(grid, site, late, clock_hours, remarks))
+        remarks.warn(
+            f"Daylight comes {_in_words(late + move)} than the sun. Check {remarks.remedy('stamps')}."
+        )
     changes = [f"its clock is taken as {zones.label(hours)}"] if hours != clock_hours else []
     changes += [f"each time is taken as the {new_marks} of its interval"] if new_marks != marks else []
     if changes:

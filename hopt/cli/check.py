@@ -1,0 +1,213 @@
+"""``hopt check``: read a study and its files, say what was understood and changed, and solve nothing."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import logging
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hopt.cli.output import Output, add_study_arguments, number, overrides
+from hopt.errors import InputError
+
+if TYPE_CHECKING:
+    from hopt.inputs.site import Hourly, Site
+    from hopt.search.strategy import Search
+    from hopt.study.study import Study
+
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+_WIDTH = 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the mean day of sun and price")
+
+
+def run(args: argparse.Namespace) -> Output:
+    from hopt.search.plan import plan_cases
+
+    if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"--plot {args.plot}: unknown image format. End the name in .png, .svg or .pdf.")
+    with _without_logged_warnings():
+        study = _study(args)
+        searches, _ = plan_cases(study)
+        _check_sensitivity(study)
+        sites = _sites(searches)
+    first, *others = sites
+    data = _facts(sites[first]) | {
+        "variables": {key: bounds._asdict() for key, bounds in study.variables.items()},
+        "cases": [search.case for search in searches if search.case],
+        "evaluations": sum(search.planned for search in searches),
+        "other_sites": {name: _facts(sites[name]) for name in others},
+    }
+    lines = [line for name, site in sites.items() for line in _site_lines(name, site)]
+    notes = [_save_plot(sites[first], args.plot.expanduser())] if args.plot else []
+    return Output(data, "\n".join([*lines, *_study_lines(study, data)]), notes)
+
+
+@contextmanager
+def _without_logged_warnings() -> Iterator[None]:
+    """The answer holds each warning once, in its place."""
+    logger = logging.getLogger("hopt.inputs")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _study(args: argparse.Namespace) -> Study:
+    from hopt.inputs.loading import file_problems
+    from hopt.study.loading import read_document
+    from hopt.study.study import Study
+
+    document = read_document(args.study, overrides(args))
+    try:
+        return Study(document)
+    except InputError as error:
+        raise InputError(*error.problems, *file_problems(document)) from None
+
+
+def _check_sensitivity(study: Study) -> None:
+    if study.settings.sensitivity.model_fields_set:
+        from hopt.search.sensitivity.factors import questions
+        from hopt.study.cases import expand_cases
+
+        cases = expand_cases(study)
+        for case in cases:
+            questions(case, cases)
+
+
+def _sites(searches: list[Search]) -> dict[str, Site]:
+    """Each different site of the cases, their robust years and their forecasts, named by its first use."""
+    from hopt.dispatch.outlook import load_forecast
+    from hopt.inputs import load_site
+    from hopt.search.years import year_overrides
+
+    sites: dict[str, Site] = {}
+    seen: set[str] = set()
+    for search in searches:
+        years = year_overrides(search.study.settings.search)
+        for year, values in ({"": {}} | years).items():
+            settings = search.study.with_values(values).settings
+            sources = settings.site.model_dump_json() + settings.dispatch.forecast.model_dump_json()
+            if sources not in seen:
+                seen.add(sources)
+                names = [*filter(None, [search.case and f"case {search.case}", year and f"year {year}"])]
+                site = sites[", ".join(names)] = load_site(settings.site)
+                if forecast := load_forecast(settings, site):
+                    sites[", ".join([*names, "forecast"])] = forecast
+    return sites
+
+
+def _series_of(site: Site) -> dict[str, Hourly]:
+    purchase = None if (site.purchase_price == site.price).all() else site.purchase_price
+    series = {
+        "prices": site.price,
+        "purchase_prices": purchase,
+        "net_load": site.net_load_mw,
+        "load": site.load_mw,
+    }
+    return {name: values for name, values in series.items() if values is not None}
+
+
+def _facts(site: Site) -> dict[str, Any]:
+    from hopt.analysis.mean_day import mean_day
+
+    weather = site.weather
+    facts: dict[str, Any] = {
+        "weather": {
+            "latitude": weather.latitude,
+            "longitude": weather.longitude,
+            "elevation_m": weather.elevation_m,
+            "utc_offset_hours": weather.utc_offset_hours,
+            "hours": len(weather.dni_w_per_m2),
+            "dni_kwh_per_m2": weather.dni_w_per_m2.sum() / 1000,
+            "ghi_kwh_per_m2": weather.ghi_w_per_m2.sum() / 1000,
+            "mean_temperature_c": weather.temperature_c.mean(),
+            "peak_hour": mean_day(weather.ghi_w_per_m2).argmax(),
+        }
+    }
+    for name, values in _series_of(site).items():
+        sizes = {"hours": len(values), "mean": values.mean(), "min": values.min(), "max": values.max()}
+        facts[name] = sizes | {"peak_hour": mean_day(values).argmax()}
+    return facts | {"notes": site.notes, "warnings": site.warnings}
+
+
+def _site_lines(name: str, site: Site) -> Iterator[str]:
+    facts = _facts(site)
+    place = f" ({name})" if name else ""
+    weather = facts["weather"]
+    yield f"Weather{place}"
+    yield (
+        f"  latitude {weather['latitude']:.5g}, longitude {weather['longitude']:.5g}, "
+        f"{weather['elevation_m']:,.0f} m; standard time is UTC{weather['utc_offset_hours']:+g}"
+    )
+    yield (
+        f"  {weather['hours']:,} hours: DNI {weather['dni_kwh_per_m2']:,.1f} and GHI "
+        f"{weather['ghi_kwh_per_m2']:,.1f} kWh/m2, mean temperature {weather['mean_temperature_c']:.1f} C"
+        f"{_peak(weather)}"
+    )
+    yield from _remarks(site, "site.weather")
+    for key in _series_of(site):
+        series = facts[key]
+        yield f"\n{key.replace('_', ' ').capitalize()}{place}"
+        yield (
+            f"  {series['hours']:,} hours: mean {number(series['mean'])}, from {number(series['min'])} to "
+            f"{number(series['max'])} {'MW' if 'load' in key else 'per MWh'}"
+            f"{_peak(series) if series['min'] < series['max'] else ''}"
+        )
+        yield from _remarks(site, f"site.{key}")
+    yield f"\nCalendar{place}"
+    yield f"  {str(site.time[0])[:10]} to {str(site.time[-1])[:10]}, 365 days of standard time"
+    yield from _remarks(site, "site")
+    yield ""
+
+
+def _peak(facts: dict[str, Any]) -> str:
+    return f"; highest from {facts['peak_hour']:02d}:00 to {facts['peak_hour'] + 1:02d}:00"
+
+
+def _remarks(site: Site, key: str) -> Iterator[str]:
+    for note in site.notes:
+        if note.startswith(f"{key}: "):
+            yield textwrap.fill(
+                ("Warning: " if note in site.warnings else "") + note.removeprefix(f"{key}: "),
+                _WIDTH,
+                initial_indent="  - ",
+                subsequent_indent="    ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+
+
+def _study_lines(study: Study, data: dict[str, Any]) -> Iterator[str]:
+    from hopt.evaluation import design_of
+
+    yield "Design"
+    for key, value in (design_of(study.settings) | study.variables).items():
+        yield f"  {key}: " + (f"{value[0]:g} to {value[1]:g}" if isinstance(value, tuple) else f"{value:g}")
+    cases = f" in {len(data['cases']):,} cases" if len(data["cases"]) > 1 else ""
+    count = data["evaluations"]
+    yield f"\nThe study can run: hopt run would make {count:,} evaluation{'' if count == 1 else 's'}{cases}."
+
+
+def _save_plot(site: Site, path: Path) -> str:
+    from hopt.analysis.mean_day import draw_mean_day
+    from hopt.cache import write_atomically
+
+    image = io.BytesIO()
+    draw_mean_day(site).savefig(image, format=path.suffix[1:].lower(), dpi=150)
+    try:
+        write_atomically(path, image.getvalue())
+    except OSError as error:
+        raise InputError(
+            f"--plot {path}: cannot write here ({error.strerror}). Choose another place."
+        ) from None
+    return f"The mean day is drawn in {path}."
