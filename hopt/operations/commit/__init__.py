@@ -1,1 +1,54 @@
-"""Look-ahead stochastic unit commitment."""
+"""Look-ahead stochastic unit commitment of a grid with solar thermal plants (Du et al. 2019)."""
+
+import logging
+import time
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from hopt.dispatch.solver import require_solver
+from hopt.operations.commit.assembly import read_inputs
+from hopt.operations.commit.case import CommitCase
+from hopt.operations.commit.result import CommitResult
+from hopt.operations.commit.simulation import simulate
+from hopt.search.workers import check_workers
+from hopt.study.loading import Source, load_case
+
+log = logging.getLogger(__name__)
+
+
+def operate_commit(
+    case: Source,
+    values: Mapping[str, Any] | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+) -> CommitResult:
+    """Commit and dispatch a power system day by day. The case is a path, ``example:commit`` or a mapping.
+
+    Args:
+        values: Sets dotted keys of the case.
+        out: A folder that keeps each solved day, so that a later call solves only what is new.
+        workers: How many spans and cases run at once. Default: one for each core.
+        address: The head of a running Ray cluster.
+
+    Raises:
+        InputError: if the case or its files are wrong.
+        EvaluationError: if a day cannot be solved; the other spans are finished first.
+    """
+    started = time.perf_counter()
+    settings = load_case(CommitCase, case, values)
+    require_solver(settings.solver.name, "solver.name")
+    check_workers(workers, address)
+    inputs = read_inputs(settings)
+    if settings.compare not in (None, "variants") and settings.days == 1:
+        log.warning("Compared cases look no further than their span, here one day. Raise days to see more.")
+    simulation = simulate(settings, inputs, None if out is None else Path(out).expanduser(), workers, address)
+    result = CommitResult(simulation, time.perf_counter() - started)
+    if (gap := result.summary()["gap"]) > settings.solver.gap + 1e-6:
+        log.warning(
+            "A day ended with a gap of %.2f%%, above solver.gap. Raise solver.time_limit_s.", 100 * gap
+        )
+    return result

@@ -42,7 +42,8 @@ def read_inputs(case: CommitCase) -> Inputs:
     except InputError as error:
         problems += error.problems
     problems += [
-        f"{key}.series is {plant.series!r}, which is not under series. {did_you_mean(plant.series, case.series)}"
+        f"{key}.series is {plant.series!r}, which is not under series. "
+        + did_you_mean(plant.series, case.series)
         for key, plant in _plants(case).items()
         if hasattr(plant, "series") and plant.series not in case.series
     ]

@@ -105,7 +105,7 @@ class Storage(Section):
 
 
 class Reserve(Section):
-    """The spinning reserve that the day-ahead schedule holds. The paper gives no figures; these are assumed."""
+    """The spinning reserve that is held a day ahead. The paper gives no figures: all are assumed."""
 
     up_load_fraction: Fraction = 0.03
     """Upward reserve, as a share of load."""
@@ -182,7 +182,7 @@ class CommitCase(Section):
     variant: Variant = "simplified"
     """two_stage (76), simplified (74) or full (75)."""
     look_ahead_days: Annotated[int, Field(ge=0)] = 3
-    """Days in the third stage; fewer where the series or a span end sooner."""
+    """Days in the third stage; fewer where the series end sooner, or a span of compared cases does."""
     start: Annotated[tuple[Any, ...], BeforeValidator(_as_list), Field(min_length=1)] = (1,)
     """The first day: a date, or its number in the series from 1. A list starts several spans."""
     days: Count = 1
@@ -201,6 +201,17 @@ class CommitCase(Section):
         for day in self.start:
             if isinstance(day, bool) or not isinstance(day, int | date | str):
                 raise ValueError(f"start has {day!r}. Give a date such as 2020-04-10, or a day's number.")
+        return self
+
+    @model_validator(mode="after")
+    def _has_something_to_compare(self) -> Self:
+        if self.compare and not self.look_ahead_days:
+            raise ValueError(f"compare is {self.compare}, but look_ahead_days is 0. Give 1 or more.")
+        if self.compare not in (None, "variants"):
+            if not self.solar_thermal:
+                raise ValueError(f"compare is {self.compare}, but solar_thermal has no plant. Add one.")
+            if self.variant == "two_stage":
+                raise ValueError(f"compare is {self.compare}, whose base case looks ahead. Change variant.")
         return self
 
     @property

@@ -62,7 +62,7 @@ def add_commitment(
 
     program.pay("start_up", weight * machines.start_cost * starts)
     program.pay("generation", weight * machines.no_load_cost_per_hour * on)
-    program.pay("tie_break", weight * TIE_BREAK * starts)
+    program.pay("tie_break", weight * TIE_BREAK * (starts + stops))
     return Commitment(on, starts, stops, trips)
 
 
