@@ -118,6 +118,10 @@ def check(study: Study) -> Site:
     if study.variables:
         largest = study.with_values({key: bounds.max for key, bounds in study.variables.items()})
         check_plant(largest.settings.plant, site.weather)
+    if study.settings.dispatch.simulation == "sam" or study.settings.search.verify:
+        from hopt.plant.sam.simulator import check_sam
+
+        check_sam(study.settings.plant)
     if study.settings.dispatch.solver != "highs":
         from hopt.dispatch.solver import require_solver
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hopt.cli.output import Output, add_study_arguments, number, overrides
+from hopt.cli.output import Output, add_study_arguments, number, study_from
 from hopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> Output:
     if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"--plot {args.plot}: unknown image format. End the name in .png, .svg or .pdf.")
     with _without_logged_warnings():
-        study = _study(args)
+        study = study_from(args)
         searches, _ = plan_cases(study)
         _check_sensitivity(study)
         sites = _sites(searches)
@@ -60,18 +60,6 @@ def _without_logged_warnings() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
-
-
-def _study(args: argparse.Namespace) -> Study:
-    from hopt.inputs.loading import file_problems
-    from hopt.study.loading import read_document
-    from hopt.study.study import Study
-
-    document = read_document(args.study, overrides(args))
-    try:
-        return Study(document)
-    except InputError as error:
-        raise InputError(*error.problems, *file_problems(document)) from None
 
 
 def _check_sensitivity(study: Study) -> None:

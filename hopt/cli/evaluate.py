@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from hopt.cli.output import Output, add_study_arguments, columns, number, overrides
+from hopt.cli.output import Output, add_study_arguments, columns, number, study_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,15 +15,17 @@ def run(args: argparse.Namespace) -> Output:
     from dataclasses import asdict
 
     from hopt.evaluation import evaluate
-    from hopt.study.study import load_study
 
-    one = evaluate(load_study(args.study, overrides(args)))
+    one = evaluate(study_from(args))
     if args.hourly:
         from hopt.analysis.tables import write_table
 
         write_table(one.hourly, args.hourly)
     metrics = asdict(one.metrics)
-    rows = [(name, number(value)) for name, value in (one.design | metrics).items()]
+    # Without a load, a share of it is nothing that a reader misses.
+    moot = () if one.metrics.load_met_fraction is not None else ("load_met_fraction",)
+    rows = [(name, number(value)) for name, value in (one.design | metrics).items() if name not in moot]
     rows.insert(len(one.design), ("", ""))
     data = {"design": one.design, "metrics": metrics, "seconds": one.seconds, "notes": one.notes}
-    return Output(data, f"{columns(rows)}\n\nEvaluated in {one.seconds:.2f} s.", one.notes)
+    notes = [note for note in one.notes if not note.startswith(moot)]
+    return Output(data, f"{columns(rows)}\n\nEvaluated in {one.seconds:.2f} s.", notes)

@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser(argv[0] if argv else "").parse_args(argv)
     try:
         # Whatever a library prints must not land among the JSON.
-        with _logging_to_stderr(), redirect_stdout(sys.stderr):
+        with _logging_to_stderr() as logged, redirect_stdout(sys.stderr):
             output = args.run(args)
     except InputError as error:
         return _fail(error.problems, BAD_INPUT, as_json=args.json)
@@ -41,7 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail(["Interrupted."], FAILED, as_json=args.json)
     for note in output.notes:
-        print(f"note: {note}", file=sys.stderr)
+        if note not in logged:
+            print(f"note: {note}", file=sys.stderr)
     print(to_json(output.data) if args.json else output.text)
     return DONE
 
@@ -62,13 +63,23 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 @contextmanager
-def _logging_to_stderr() -> Iterator[None]:
+def _logging_to_stderr() -> Iterator[set[str]]:
+    """Show the library's log, with each warning once. Gives the warnings shown."""
+    warnings: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        seen = record.getMessage() in warnings
+        if record.levelno >= logging.WARNING:
+            warnings.add(record.getMessage())
+        return not seen
+
     logger, handler = logging.getLogger("hopt"), logging.StreamHandler(sys.stderr)
     level = logger.level
+    handler.addFilter(is_new)
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
-        yield
+        yield warnings
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

@@ -24,22 +24,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tool", choices=TOOLS, help="; ".join(f"{k}: {v}" for k, v in TOOLS.items()))
     add_study_arguments(parser, "case")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the tables and plots here")
-    add_worker_arguments(parser)
+    add_worker_arguments(parser, default="one, but all cores for commit")
 
 
 def run(args: argparse.Namespace) -> Output:
     if args.out and args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out {args.out}: is a file. Name a folder.")
-    placement = {}
+    placement = {"workers": args.workers, "address": args.address}
     if args.tool == "commit":
-        placement = {"out": args.out, "workers": args.workers, "address": args.address}
-    elif args.address or args.workers not in (None, 1):
-        raise InputError(f"{args.tool} runs in one process. Leave out --workers and --address.")
+        placement["out"] = args.out
+    elif args.tool == "realtime":
+        if args.address or args.workers not in (None, 1):
+            raise InputError("realtime runs in one process. Leave out --workers and --address.")
+        placement = {}
     tool = getattr(import_module(f"hopt.operations.{args.tool}"), f"operate_{args.tool}")
     result: OperatingResult = tool(args.case, overrides(args), **placement)
     if args.out:
         _save(result, args.out)
-    note = f"The tables and plots are in {args.out}." if args.out else "--out DIR writes the tables and plots."
+    note = (
+        f"The tables and plots are in {args.out}." if args.out else "--out DIR writes the tables and plots."
+    )
     return Output(result.summary(), result.text(), [note])
 
 

@@ -4,9 +4,12 @@ import argparse
 import json
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hopt.errors import InputError
+
+if TYPE_CHECKING:
+    from hopt.study.study import Study
 
 
 class Output(NamedTuple):
@@ -29,9 +32,9 @@ def add_study_arguments(parser: argparse.ArgumentParser, name: str = "study") ->
     )
 
 
-def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+def add_worker_arguments(parser: argparse.ArgumentParser, default: str = "all cores") -> None:
     """Where the work runs."""
-    parser.add_argument("--workers", type=int, metavar="N", help="default: all cores; 1 runs without Ray")
+    parser.add_argument("--workers", type=int, metavar="N", help=f"default: {default}; 1 runs without Ray")
     parser.add_argument("--address", metavar="ADDR", help="the head of a running Ray cluster, as HOST:PORT")
 
 
@@ -47,6 +50,20 @@ def overrides(args: argparse.Namespace) -> dict[str, Any]:
         values.pop(key.strip(), None)  # a key given twice counts where it came last
         values[key.strip()] = parse_yaml(text, f"--set {key}")
     return values
+
+
+def study_from(args: argparse.Namespace) -> "Study":
+    """The study that the arguments name. If a key is wrong, the error also tells of its files' faults."""
+    from hopt.study.loading import read_document
+    from hopt.study.study import Study
+
+    document = read_document(args.study, overrides(args))
+    try:
+        return Study(document)
+    except InputError as error:
+        from hopt.inputs.loading import file_problems
+
+        raise InputError(*error.problems, *file_problems(document)) from None
 
 
 def to_json(data: Mapping[str, Any]) -> str:
@@ -75,5 +92,6 @@ def columns(rows: Sequence[Sequence[str]]) -> str:
     """Rows of text in aligned columns, the first flush left and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip() for name, *cells in rows
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for name, *cells in rows
     )

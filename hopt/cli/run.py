@@ -4,7 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
-from hopt.cli.output import Output, add_study_arguments, add_worker_arguments, overrides
+from hopt.cli.output import Output, add_study_arguments, add_worker_arguments, study_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,10 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Output:
-    from hopt.study.study import load_study
-
     started = time.perf_counter()
-    study = load_study(args.study, overrides(args))  # first, so that a slip in it is answered at once
+    study = study_from(args)  # first, so that a slip in it is answered at once
 
     from hopt.cli.closing import closing_data, closing_notes, closing_text
     from hopt.running import REPORT, run_study

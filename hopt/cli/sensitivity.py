@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hopt.cli.output import Output, columns, number, overrides
+from hopt.cli.output import Output, columns, number, study_from
 from hopt.cli.run import add_arguments
 
 if TYPE_CHECKING:
@@ -21,9 +21,7 @@ __all__ = ["add_arguments", "run"]
 
 
 def run(args: argparse.Namespace) -> Output:
-    from hopt.study.study import load_study
-
-    study = load_study(args.study, overrides(args))  # first, so that a slip in it is answered at once
+    study = study_from(args)  # first, so that a slip in it is answered at once
 
     from hopt.search.sensitivity import COUNTS, TABLES, sensitivity
 
