@@ -115,7 +115,10 @@ def _by_case(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 def _with_intervals(rows: pd.DataFrame, index: str) -> Sequence[str]:
     figures = rows[[index, f"{index}_low", f"{index}_high"]].to_numpy()
-    return [f"{value:z.3f} ({low:z.3f} to {high:z.3f})" for value, low, high in figures]
+    return [
+        number(value) if math.isnan(value) else f"{value:z.3f} ({low:z.3f} to {high:z.3f})"
+        for value, low, high in figures
+    ]
 
 
 def _crossing(row: dict[Any, Any]) -> str:

@@ -204,5 +204,6 @@ def _why_none_counts(search: SearchSettings, known: Sequence[Outcome]) -> str:
         if not values:
             return f"{name} is undefined for all of them. Use another metric; hopt evaluate says why."
         if name in search.constraints:
-            reached.append(f"{name} ran from {min(values):,.6g} to {max(values):,.6g}")
+            ends = (f"{end:,.0f}" if abs(end) >= 1e5 else f"{end:,.6g}" for end in (min(values), max(values)))
+            reached.append(f"{name} ran from {' to '.join(ends)}")
     return f"none meets search.constraints ({'; '.join(reached)}). Relax a limit or widen the ranges."

@@ -44,6 +44,18 @@ class BreakEven(Interval):
         return self
 
 
+def _by_dotted_key(tree: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Join nested keys, which is how ``--set sensitivity.keys.finance.inflation.max=0.1`` arrives."""
+    joined: dict[str, Any] = {}
+    for name, value in tree.items():
+        is_nested = isinstance(value, dict) and value and not value.keys() & Interval.model_fields
+        entries = _by_dotted_key(value, f"{prefix}{name}.") if is_nested else {f"{prefix}{name}": value}
+        for key, entry in entries.items():
+            amends = isinstance(entry, dict) and isinstance(joined.get(key), dict)
+            joined[key] = joined[key] | entry if amends else entry
+    return joined
+
+
 class SensitivitySettings(Section):
     """What `hopt sensitivity` does. If nothing is asked, it draws a tornado of the main assumptions."""
 
@@ -66,7 +78,15 @@ class SensitivitySettings(Section):
         keys = [keys] if isinstance(keys, str) else keys
         if isinstance(keys, list) and all(isinstance(key, str) for key in keys):
             return dict.fromkeys(keys)
-        return keys
+        return _by_dotted_key(keys) if isinstance(keys, dict) else keys
+
+    @field_validator("reoptimize", mode="before")
+    @classmethod
+    def _accept_one_value(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        listed = _by_dotted_key(values).items()
+        return {key: [each] if isinstance(each, int | float) else each for key, each in listed}
 
     @field_validator("break_even", mode="before")
     @classmethod

@@ -121,9 +121,9 @@ def _plan(study: Study, cases: Sequence[Case], metric: str) -> tuple[list[Search
     searches, contests, problems = [], [], []
     for case in cases:
         try:
+            check_years(case.study)  # first, as the questions look at each year
             asked = questions(case, cases)
             check(case.study)
-            check_years(case.study)
         except InputError as error:
             problems += error.problems
             continue

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from types import UnionType
+from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 import numpy as np
 
 from hopt.errors import InputError
 from hopt.evaluation import check
+from hopt.search.years import year_overrides
 from hopt.study.cases import Case
+from hopt.study.section import Section
 from hopt.study.sensitivity import BreakEven, Interval
 from hopt.study.study import Range, Study
 from hopt.study.tree import flatten
@@ -135,25 +137,78 @@ def _placed(study: Study, place: str, error: InputError) -> Iterator[str]:
 
 def _main_assumptions(study: Study) -> list[str]:
     settings = flatten(study.settings.model_dump(include=set(_SECTIONS)))
-    return [key for key, value in settings.items() if key.endswith(_MAIN_ASSUMPTIONS) and value != 0]
+    keys = [key for key, value in settings.items() if key.endswith(_MAIN_ASSUMPTIONS) and value != 0]
+    return [key for key in keys if not _years_that_differ(study, key)]
 
 
 def _factor(study: Study, key: str, values: Iterable[float] | None) -> Factor:
     """The key's range: that of ``values``, or its own as a design variable, or a spread about its value."""
-    setting = study.value(key)
-    if key == _PRICE_SCALE and setting is None:
-        setting = _implied_price_scale(study)
-    numeric = setting is None or (isinstance(setting, int | float | Range) and not isinstance(setting, bool))
-    if not numeric or not key.startswith(_SECTIONS):
-        raise InputError(f"{key} is not a numeric assumption. Compare its choices under cases instead.")
+    setting = _setting(study, key)
+    types = {float} if isinstance(setting, Range) else _admitted_types(study, key)
+    if not key.startswith(_SECTIONS) or not types & {int, float}:
+        raise InputError(f"{key} is not a numeric assumption. {_numeric_alternative(key, setting)}")
+    if years := _years_that_differ(study, key):
+        raise InputError(
+            f"{key} is not the same in search.robust.years ({', '.join(years)}), and one value would "
+            "replace them all. Give it one value in every year, or compare the years under cases."
+        )
     base = float(setting) if isinstance(setting, int | float) else math.nan
-    whole = isinstance(setting, int)
+    whole = float not in types
     if values is None:
         values = setting if isinstance(setting, Range) else _spread_about(study, key, base, whole=whole)
     values = [round(value) if whole and value == round(value) else value for value in values]
     for value in values:
         study.with_values({key: value})
     return Factor(key, base, min(values), max(values), whole)
+
+
+def _setting(study: Study, key: str) -> Any:
+    steps = key.split(".")
+    for part in (".".join(steps[:end]) for end in range(2, len(steps))):
+        if has_key(study, part) and study.value(part) is None:
+            raise InputError(f"{key} cannot vary, as the study has no {part}. Add that, or remove the key.")
+    setting = study.value(key)
+    return _implied_price_scale(study) if key == _PRICE_SCALE and setting is None else setting
+
+
+def _admitted_types(study: Study, key: str) -> set[Any]:
+    """The types that a setting may have, which its value does not tell while it is unset."""
+    parent, _, name = key.rpartition(".")
+    section = study.value(parent) if parent else study.settings
+    if (setting := study.value(key)) is not None or not isinstance(section, Section):
+        return {type(setting)}
+    return set(_members(type(section).model_fields[name].annotation))
+
+
+def _members(annotation: Any) -> Iterator[Any]:
+    """The types in a union, without their bounds."""
+    if get_origin(annotation) is Annotated:
+        yield from _members(get_args(annotation)[0])
+    elif get_origin(annotation) in (Union, UnionType):
+        for member in get_args(annotation):
+            yield from _members(member)
+    else:
+        yield annotation
+
+
+def _numeric_alternative(key: str, setting: Any) -> str:
+    inside = flatten(setting.model_dump()) if isinstance(setting, Section) else {}
+    numbers = [name for name, value in inside.items() if type(value) in (int, float)]
+    if numbers and key.startswith(_SECTIONS):
+        return f"Name a number in it, such as {key}.{'scale' if 'scale' in inside else numbers[0]}."
+    return "Compare its choices under cases instead."
+
+
+def _years_that_differ(study: Study, key: str) -> list[str]:
+    """The robust years that lack this setting, or in which it is not what it is in the study."""
+    if not key.startswith("site.") or key in study.variables:
+        return []
+    years = {name: study.with_values(year) for name, year in year_overrides(study.settings.search).items()}
+    return [
+        name
+        for name, year in years.items()
+        if not has_key(year, key) or _setting(year, key) != _setting(study, key)
+    ]
 
 
 def _spread_about(study: Study, key: str, base: float, *, whole: bool) -> list[float]:
@@ -165,10 +220,22 @@ def _spread_about(study: Study, key: str, base: float, *, whole: bool) -> list[f
     step = abs(base) * study.settings.sensitivity.spread
     step = max(1, round(step)) if whole else step
     low, high = (float(f"{end:.10g}") for end in (base - step, base + step))
-    with suppress(InputError):
-        study.with_values({key: high})
-        return [low, high]
-    return [low, 1.0 if base <= 1 < high else high]  # a share ends at 1
+    if base <= 1 < high and not _takes(study, key, high):
+        high = 1.0  # a share ends there
+    if refused := [end for end in (low, high) if not _takes(study, key, end)]:
+        raise InputError(
+            f"{key} cannot be {refused[0]:g}, where sensitivity.spread takes it from {base:g}. "
+            "Give it a range of its own, as {min:, max:}, or lower the spread."
+        )
+    return [low, high]
+
+
+def _takes(study: Study, key: str, value: float) -> bool:
+    try:
+        study.with_values({key: value})
+    except InputError:
+        return False
+    return True
 
 
 def _implied_price_scale(study: Study) -> float:

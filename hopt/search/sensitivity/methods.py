@@ -103,9 +103,10 @@ def _indices(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
     if np.ptp(values[:2]) == 0:
         return np.zeros((len(values) - 2, 2))
-    outputs = values[:, np.newaxis].copy()  # SciPy centres them in place
+    # SciPy fails on a single key, so the last key is given twice.
+    outputs = np.vstack([values, values[-1]])[:, np.newaxis]
     found = sobol_indices(func={"f_A": outputs[0], "f_B": outputs[1], "f_AB": outputs[2:]}, n=values.shape[1])
-    return np.column_stack([np.ravel(found.first_order), np.ravel(found.total_order)])
+    return np.column_stack([np.ravel(found.first_order), np.ravel(found.total_order)])[:-1]
 
 
 def reoptimized(study: Study, values: Mapping[str, float], phase: str) -> Stage[Outcome | None]:

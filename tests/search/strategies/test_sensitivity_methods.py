@@ -157,3 +157,52 @@ def test_all_bad_keys_are_named_at_once(tower):
     ]
     for problem, remedy in zip(caught.value.problems, remedies, strict=True):
         assert remedy in problem
+
+
+@pytest.mark.parametrize(
+    ("key", "remedy"),
+    [
+        ("plant.tower", "such as plant.tower.cycle_mw"),
+        ("site.prices", "such as site.prices.scale"),
+        ("site.net_load", "not a numeric assumption"),
+        ("search.samples", "not a numeric assumption"),
+        ("plant.pv.costs.per_kw", "the study has no plant.pv."),
+        ("dispatch.time_weight", "where sensitivity.spread takes it"),
+    ],
+)
+def test_a_key_that_cannot_vary_gets_its_own_remedy(tower, key, remedy):
+    with pytest.raises(InputError) as caught:
+        asked(tower(sensitivity={"keys": [key]}))
+    assert remedy in str(caught.value)
+
+
+def test_a_number_in_a_list_can_vary(tower):
+    contract = {"price_per_mwh": 50, "periods": [{"hours": [18], "factor": 2}]}
+    study = tower(sensitivity={"keys": ["site.prices.periods.0.factor"]}).with_values(
+        {"site.prices": contract}
+    )
+    assert asked(study)[0].factors[0][1:4] == (2, 1.6, 2.4)
+
+
+def test_a_key_that_the_robust_years_set_differently_is_not_overwritten(tower):
+    years = {"own": None, "dear": {"prices": {"file": "example:rice-2015", "scale": 2}}}
+    study = tower(search={"robust": {"years": years}})
+    assert "site.prices.scale" not in [each.key for each in asked(study)[0].factors]
+    with pytest.raises(InputError, match=r"not the same in search.robust.years \(dear\)"):
+        asked(study.with_values({"sensitivity.keys": ["site.prices.scale"]}))
+
+
+def test_set_adds_and_amends_questions_by_dotted_key(tower):
+    study = tower(sensitivity={"keys": {PAYMENT: {"min": 0, "max": 100}}}).with_values(
+        {
+            f"sensitivity.keys.{PAYMENT}.max": 150,
+            f"sensitivity.keys.{HELIOSTAT}": {"min": 50, "max": 90},
+            f"sensitivity.reoptimize.{HOURS}": 6,
+        }
+    )
+    (found,) = asked(study)
+    assert [(each.key, each.low, each.high) for each in found.factors] == [
+        (PAYMENT, 0, 150),
+        (HELIOSTAT, 50, 90),
+    ]
+    assert found.reoptimize == [(HOURS, 6)]
