@@ -66,6 +66,9 @@ class Study:
             return self.variables[key]
         found: Any = self.settings
         for step in key.split("."):
+            if isinstance(found, tuple) and step.isdecimal() and int(step) < len(found):
+                found = found[int(step)]
+                continue
             if step not in getattr(type(found), "model_fields", ()):
                 known = flatten(self.settings.model_dump())
                 raise InputError(f"{self.document.name}: {key} is not a setting. {did_you_mean(key, known)}")
