@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
-import os
 import pickle
 import socket
-import tempfile
 import time
 import uuid
 from collections import deque
@@ -22,51 +20,31 @@ import numpy as np
 import hopt
 from hopt.errors import EvaluationError, InputError
 from hopt.search.bundles import Reply, Stored, bundle_size, perform_bundle
-from hopt.search.signals import uninterrupted
-from hopt.search.tasks import GRACE_S, Failure, Shared, Task, overrun
+from hopt.search.ray_environment import (
+    LOOPBACK,
+    children,
+    end,
+    environment,
+    for_local_start,
+    with_descendants,
+)
+from hopt.search.signals import keeping_handlers, uninterrupted
+from hopt.search.tasks import GRACE_S, Failure, Shared, StartError, Task, overrun
 
 logger = logging.getLogger(__name__)
-
-LOOPBACK_ENVIRONMENT = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on every platform: listen on loopback only
-    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-    # Even with usage statistics off, Ray's head asks the cloud metadata addresses which cloud it
-    # is on. A proxy that is not there keeps the question on this machine.
-    **dict.fromkeys(("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"), "http://127.0.0.1:9"),
-    **dict.fromkeys(("no_proxy", "NO_PROXY"), "127.0.0.1,localhost"),
-}
-LOCAL_ENVIRONMENT = {
-    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    "RAY_worker_niceness": "0",  # at Ray's 15, any other work on the machine all but stops the study
-    "RAY_enable_metrics_collection": "0",  # no dashboard reads them
-}
 
 MOST_CRASHES = 4
 """A task that has seen this many workers die is taken to be what kills them."""
 MOST_LOST_NODES = 20
 LEAST_DEMAND = 32
 """Tasks to queue on a cluster however small, since its autoscaler grows it by the queue."""
+START_ATTEMPTS = 2
+"""Ray gives its node 30 s to start, which a first import over a network file system can miss."""
 
-
-@contextmanager
-def _environment(values: dict[str, str]) -> Iterator[None]:
-    before = dict(os.environ)
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for name in values:
-            if name in before:
-                os.environ[name] = before[name]
-            else:
-                os.environ.pop(name, None)
-
-
-with _environment(LOOPBACK_ENVIRONMENT):
+with environment(LOOPBACK):
     import ray
     from ray import cloudpickle, exceptions
-    from ray._private import ray_constants
+    from ray._private import node, ray_constants
 
 
 @dataclass
@@ -95,6 +73,7 @@ class RayPool:
         self._unsent: deque[_Attempt] = deque()
         self._running: dict[Any, list[_Attempt]] = {}
         self._stored: WeakKeyDictionary[Shared, tuple[Stored, Any]] = WeakKeyDictionary()
+        self._processes: set[Any] = set()
         self._cores = 0
         self._task_s = math.inf
         self._counted = self._last_busy = time.monotonic()
@@ -102,8 +81,7 @@ class RayPool:
     def start(self) -> None:
         """Start or join Ray."""
         if self._owns_connection and self._address is None:
-            with uninterrupted():
-                _start_local(self._workers)
+            self._start_own()
         elif self._owns_connection and self._address is not None:
             _join(self._address)
         if self._owns_connection:
@@ -140,11 +118,27 @@ class RayPool:
             if self._owns_connection:
                 self._running.clear()
                 self._stored.clear()
+                family = with_descendants(self._processes)  # with what the workers started, such as SAM
                 ray.shutdown(wait_for_processes=True)
+                end(family)
                 vars(ray._private.worker)["_worker_logs_enabled"] = True
             else:
                 for reference in self._running:
                     ray.cancel(reference, force=True)
+
+    def _start_own(self) -> None:
+        others = children()
+        for attempt in range(1, START_ATTEMPTS + 1):
+            try:
+                _start_local(self._workers)
+                return
+            except Exception as error:  # Ray raises plain Exceptions here
+                end(with_descendants(children() - others))
+                ray.shutdown()
+                if attempt == START_ATTEMPTS:
+                    raise StartError(f"Ray did not start: {error}") from error
+            finally:
+                self._processes = children() - others
 
     @property
     def _slots(self) -> int:
@@ -239,27 +233,39 @@ def _on_loopback() -> Iterator[None]:
     before = {name: getattr(ray_constants, name) for name in names}
     try:
         vars(ray_constants).update(dict.fromkeys(names, False))
-        with _environment(LOOPBACK_ENVIRONMENT):
+        with environment(LOOPBACK):
             yield
     finally:
         vars(ray_constants).update(before)
 
 
-def _start_local(workers: int | None) -> None:
-    # Ray's sockets lie in the temporary folder, and a socket's path has room for about 100 bytes.
-    too_long = len(tempfile.gettempdir()) > 30 and "RAY_TMPDIR" not in os.environ
+@contextmanager
+def _without_services() -> Iterator[None]:
+    """Leave out the autoscaler, the usage reporter and the log monitor, for which ray.init has no switch.
+
+    One machine needs none of them, and each is a Python process that the first design would wait for.
+    """
+    names = ("start_monitor", "start_api_server", "start_log_monitor")
+    before = {name: getattr(node.Node, name) for name in names if hasattr(node.Node, name)}
     try:
-        with _on_loopback(), _environment(LOCAL_ENVIRONMENT | ({"RAY_TMPDIR": "/tmp"} if too_long else {})):
-            ray.init(
-                address="local",
-                num_cpus=workers,
-                num_gpus=0,
-                include_dashboard=False,
-                log_to_driver=False,
-                logging_level=logging.ERROR,
-            )
-    except Exception as error:  # Ray raises plain Exceptions here
-        raise EvaluationError(f"Ray did not start: {error}\nWith one worker, no Ray is needed.") from error
+        for name in before:
+            setattr(node.Node, name, lambda *_, **__: None)
+        yield
+    finally:
+        for name, method in before.items():
+            setattr(node.Node, name, method)
+
+
+def _start_local(workers: int | None) -> None:
+    with _on_loopback(), environment(for_local_start()), _without_services(), keeping_handlers():
+        ray.init(
+            address="local",
+            num_cpus=workers,
+            num_gpus=0,
+            include_dashboard=False,
+            log_to_driver=False,
+            logging_level=logging.ERROR,
+        )
 
 
 def _join(address: str) -> None:
@@ -268,7 +274,7 @@ def _join(address: str) -> None:
         if address != "auto":  # Ray itself would go on trying for minutes
             host, _, port = address.rpartition(":")
             socket.create_connection((host.strip("[]"), int(port)), timeout=10).close()
-        with _on_loopback(), uninterrupted():
+        with _on_loopback(), keeping_handlers():
             ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
     except exceptions.AuthenticationError as error:
         raise InputError(

@@ -19,10 +19,7 @@ def termination_interrupts() -> AbstractContextManager[None]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Put off both signals to the end of a short step that must not be left half done.
-
-    Handlers that the step installs, as `ray.init` does, are undone.
-    """
+    """Put off both signals to the end of a short step that must not be left half done."""
     received: list[int] = []
     try:
         with _handled(received.append, signal.SIGINT, signal.SIGTERM):
@@ -30,6 +27,22 @@ def uninterrupted() -> Iterator[None]:
     finally:
         if received:
             signal.raise_signal(received[0])
+
+
+@contextmanager
+def keeping_handlers() -> Iterator[None]:
+    """Undo the handlers that a step installs, as `ray.init` does. Its own way out is an interrupt too."""
+    before = {each: signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except SystemExit as error:
+        if error.code == signal.SIGTERM:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        for each, handler in before.items():
+            if handler is not None and threading.current_thread() is threading.main_thread():
+                signal.signal(each, handler)
 
 
 @contextmanager

@@ -43,6 +43,10 @@ class Failure:
     reason: str
 
 
+class StartError(EvaluationError):
+    """The local workers could not be started."""
+
+
 class Pool(Protocol):
     """Somewhere to run tasks."""
 

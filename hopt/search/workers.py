@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from hopt.errors import InputError
 from hopt.search.signals import termination_interrupts
-from hopt.search.tasks import Failure, Pool, Shared, Task, perform
+from hopt.search.tasks import Failure, Pool, Shared, StartError, Task, perform
 
 __all__ = ["Failure", "available_cores", "map_unordered", "open_pool"]
 
@@ -84,12 +84,14 @@ def open_pool(workers: int | None = None, address: str | None = None) -> Iterato
     Ray starts with the first task, so a pool that gets none costs nothing.
     """
     check_workers(workers, address)
+    is_chosen = workers is not None
     if address is None and workers is None:
         workers = available_cores()
         if workers > 1 and not importlib.util.find_spec("ray"):
             logger.warning("Ray is not installed, so only one core is used.")
             workers = 1
-    pool: Pool = InProcessPool() if address is None and workers == 1 else _OnDemand(workers, address)
+    in_process = address is None and workers == 1
+    pool: Pool = InProcessPool() if in_process else _OnDemand(workers, address, must_start=is_chosen)
     with termination_interrupts():
         try:
             yield pool
@@ -100,8 +102,8 @@ def open_pool(workers: int | None = None, address: str | None = None) -> Iterato
 class _OnDemand:
     """Puts off importing and starting Ray, some seconds, until there is a task for it."""
 
-    def __init__(self, workers: int | None, address: str | None) -> None:
-        self._workers, self._address = workers, address
+    def __init__(self, workers: int | None, address: str | None, *, must_start: bool) -> None:
+        self._workers, self._address, self._must_start = workers, address, must_start
         self._pool: Pool | None = None
 
     @property
@@ -113,7 +115,13 @@ class _OnDemand:
             from hopt.search.ray_pool import RayPool
 
             self._pool = pool = RayPool(self._workers, self._address)
-            pool.start()
+            try:
+                pool.start()
+            except StartError as error:
+                if self._must_start:
+                    raise StartError(f"{error}\nWith one worker, no Ray is needed.") from error
+                logger.warning("%s\nGoing on with one core.", error)
+                self._pool = InProcessPool()
         self._pool.submit(tag, task)
 
     def collect(self, timeout_s: float) -> list[tuple[Any, Any]]:
