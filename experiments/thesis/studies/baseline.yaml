@@ -1,0 +1,23 @@
+# Cox (2022), table 3.8: typical designs against the best ones, within the bounds of table 3.5.
+# The paths start in experiments/thesis/data; reproduce.py --data DIR reads them from any other folder.
+site:
+  weather: ../data/weather/blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv
+  prices: ../data/market/pricing-data-2020-IronMtn-002.csv
+  net_load: ../data/market/caiso_net_load_2020.csv
+plant:
+  grid: {limit_mw: 100}
+  tower: {cycle_mw: 100, solar_multiple: {min: 0.8, max: 3.0}, storage_hours: {min: 4, max: 16}}
+dispatch: {curtailment: avoid}
+search: {samples: 40, iterations: 16}
+cases:
+  tower: {}
+  pv:
+    plant.tower: null
+    plant.pv: {dc_mw: {min: 100, max: 300}}
+    plant.battery: {power_mw: 100, energy_mwh: {min: 100, max: 600}}
+  typical tower:
+    plant.tower: {cycle_mw: 100, solar_multiple: 2.3, storage_hours: 10}
+  typical pv:
+    plant.tower: null
+    plant.pv: {dc_mw: 300}
+    plant.battery: {power_mw: 100, energy_mwh: 400}

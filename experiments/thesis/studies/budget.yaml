@@ -1,0 +1,21 @@
+# Cox (2022), 4.5.5 and figures 4.13 and 4.14: the best tower for each budget.
+# The paths start in experiments/thesis/data; reproduce.py --data DIR reads them from any other folder.
+site:
+  weather: ../data/market/rice_ca_nsrdb_2015.csv
+  prices: example:rice-2015
+plant:
+  grid: {limit_mw: 100}
+  tower: {cycle_mw: 100, solar_multiple: {min: 0.8, max: 3.0}, storage_hours: {min: 4, max: 16}}
+dispatch: {curtailment: avoid}
+search: {objective: [bcr, installed_cost], samples: 40, iterations: 24}
+cases:
+  product:
+    site:
+      "2015": {}
+      "2020":
+        site.weather: ../data/weather/blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv
+        site.prices: ../data/market/pricing-data-2020-IronMtn-002.csv
+        site.net_load: ../data/market/caiso_net_load_2020.csv
+      chile:
+        site.weather: ../data/weather/antofagasta_chile_sam.csv
+        site.prices: {file: "example:rice-2015", shift_months: 6}

@@ -1,0 +1,19 @@
+# Cox (2022), 4.5.6 and table 4.7: PV with a battery behind three grid limits.
+# The paths start in experiments/thesis/data; reproduce.py --data DIR reads them from any other folder.
+site:
+  weather: ../data/weather/blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv
+  prices: ../data/market/pricing-data-2020-IronMtn-002.csv
+  net_load: ../data/market/caiso_net_load_2020.csv
+plant:
+  grid: {limit_mw: 100}
+  pv: {dc_mw: {min: 100, max: 300}}
+  battery: {power_mw: 100, energy_mwh: {min: 1, max: 600}}
+dispatch: {curtailment: avoid}
+search: {samples: 40, iterations: 16}
+cases:
+  pv: {}
+  product:
+    plant.grid.limit_mw: [100, 125, 150]
+    objective:
+      bcr: {search.objective: bcr}
+      lcoe: {search.objective: lcoe_per_mwh}

@@ -1,0 +1,23 @@
+# Cox (2022), 4.5.8 and table 4.9: a tower with PV, and with PV and a battery.
+# The paths start in experiments/thesis/data; reproduce.py --data DIR reads them from any other folder.
+site:
+  weather: ../data/weather/blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv
+  prices: ../data/market/pricing-data-2020-IronMtn-002.csv
+  net_load: ../data/market/caiso_net_load_2020.csv
+plant:
+  grid: {limit_mw: 100}
+  tower: {cycle_mw: 100, solar_multiple: {min: 0.8, max: 3.0}, storage_hours: {min: 4, max: 16}}
+  pv: {dc_mw: {min: 1, max: 300}}
+dispatch: {curtailment: avoid}
+search: {samples: 40, iterations: 28}
+cases:
+  no battery: {}
+  battery:
+    plant.battery: {power_mw: {min: 1, max: 100}, energy_mwh: {min: 1, max: 600}}
+  product:
+    payment:
+      unpaid: {}
+      paid: {finance.capacity_payment_per_kw_year: 150}
+    objective:
+      bcr: {search.objective: bcr}
+      lcoe: {search.objective: lcoe_per_mwh}

@@ -1,0 +1,26 @@
+# Cox (2022), 4.5.3 and table 4.5: an earlier market (2015 for the thesis's 2010) against that of 2020.
+# The paths start in experiments/thesis/data; reproduce.py --data DIR reads them from any other folder.
+site:
+  weather: ../data/market/rice_ca_nsrdb_2015.csv
+  prices: example:rice-2015
+plant:
+  grid: {limit_mw: 100}
+  tower: {cycle_mw: 100, solar_multiple: {min: 0.8, max: 3.0}, storage_hours: {min: 4, max: 16}}
+dispatch: {curtailment: avoid}
+search: {samples: 40, iterations: 16}
+cases:
+  tower: {}
+  pv:
+    plant.tower: null
+    plant.pv: {dc_mw: {min: 100, max: 300}}
+    plant.battery: {power_mw: 100, energy_mwh: {min: 1, max: 600}}
+  product:
+    site:
+      "2015": {}
+      "2020":
+        site.weather: ../data/weather/blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv
+        site.prices: ../data/market/pricing-data-2020-IronMtn-002.csv
+        site.net_load: ../data/market/caiso_net_load_2020.csv
+    objective:
+      bcr: {search.objective: bcr}
+      lcoe: {search.objective: lcoe_per_mwh}
