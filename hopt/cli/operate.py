@@ -41,9 +41,7 @@ def run(args: argparse.Namespace) -> Output:
     result: OperatingResult = tool(args.case, overrides(args), **placement)
     if args.out:
         _save(result, args.out)
-    note = (
-        f"The tables and plots are in {args.out}." if args.out else "--out DIR writes the tables and plots."
-    )
+    note = f"The tables and plots are in {args.out}." if args.out else "--out DIR writes tables and plots."
     return Output(result.summary(), result.text(), [note])
 
 

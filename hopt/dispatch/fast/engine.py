@@ -4,7 +4,7 @@ import numpy as np
 
 from hopt.compiled import compiled
 from hopt.dispatch.fast.levels import set_levels
-from hopt.dispatch.fast.recursion import choose_modes
+from hopt.dispatch.fast.paths import choose_modes
 from hopt.dispatch.window import Market, Plan, UnitCosts, Weights, Window
 from hopt.plant.parameters import Battery, Conditions, Cycle, Equipment, Heater, Receiver, State
 
