@@ -1,4 +1,4 @@
-"""Make hopt/data/power_cycles.json: SAM's two steam cycles by load and air temperature.
+"""Make hopt/data/power_cycles.json: SAM's steam cycles by load and air temperature.
 
     python scripts/make_cycle_table.py
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from hopt.inputs import load_site
 from hopt.plant.sam import models
+from hopt.plant.sam.inputs import condenser_inputs
 from hopt.plant.sam.weather import sam_weather
 from hopt.study.site import SiteSettings
 
@@ -36,9 +37,14 @@ PLANTS = {
     # The trough's store returns oil 10 K below its design temperature, which takes more flow.
     "trough": {"init_hot_htf_percent": 100, "cycle_max_frac": 1.4},
 }
+CYCLES = {
+    "tower-28": ("tower", condenser_inputs(28)),
+    "tower-42": ("tower", condenser_inputs(42)),
+    "trough": ("trough", {}),
+}
 
 
-def sweep(kind, weather):
+def sweep(kind, condenser, weather):
     """Gross efficiency over the design efficiency, and the fans' power over the rating, at each load."""
     design_mwt = RATED_MW / EFFICIENCY[kind]
     # The first hour starts the cycle. The least load is its cut-off, so stay just above it.
@@ -57,7 +63,7 @@ def sweep(kind, weather):
         "is_pc_su_allowed_in": np.ones_like(heat),
         "is_pc_sb_allowed_in": np.zeros_like(heat),
     }
-    found = models.run(kind, PLANTS[kind] | inputs, ("q_pb", "P_cycle", "P_cooling_tower_tot"))
+    found = models.run(kind, PLANTS[kind] | condenser | inputs, ("q_pb", "P_cycle", "P_cooling_tower_tot"))
     taken, gross, fans = (np.array(series[1:]) for series in found.values())
     np.testing.assert_allclose(taken, heat[1:], rtol=0.01)
     return gross / taken / EFFICIENCY[kind], fans / RATED_MW
@@ -72,9 +78,10 @@ def main():
         "loads": LOADS.round(2).tolist(),
         "temperatures_c": TEMPERATURES_C.tolist(),
     }
-    for kind in PLANTS:
-        sweeps = np.round([sweep(kind, replace(dark, temperature_c=zero + air)) for air in TEMPERATURES_C], 4)
-        table[kind] = {"efficiency": sweeps[:, 0].tolist(), "fans": sweeps[:, 1].tolist()}
+    for name, cycle in CYCLES.items():
+        years = (replace(dark, temperature_c=zero + air) for air in TEMPERATURES_C)
+        sweeps = np.round([sweep(*cycle, year) for year in years], 4)
+        table[name] = {"efficiency": sweeps[:, 0].tolist(), "fans": sweeps[:, 1].tolist()}
     text = json.dumps(table).replace("], ", "],\n")
     (Path(__file__).parent.parent / "hopt" / "data" / "power_cycles.json").write_text(text + "\n")
 

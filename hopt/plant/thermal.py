@@ -23,7 +23,6 @@ SALT_KJ_PER_KG_K = 1.51
 class Loop(NamedTuple):
     """The fluids that carry and store a technology's heat, as SAM has them."""
 
-    name: str
     hot_c: float
     cold_c: float
     exchanger_drop_k: float  # lost each time that heat passes between oil and salt
@@ -39,8 +38,8 @@ class Loop(NamedTuple):
         return self.hot_c - self.cold_c - 2 * self.exchanger_drop_k
 
 
-SALT_LOOP = Loop("tower", 574, 290, 0, 500, 280, 1808, 0.00129, 0.0)
-OIL_LOOP = Loop("trough", 391, 293, 5, 365, 250, 1872, 0.00229, 0.00183)
+SALT_LOOP = Loop(574, 290, 0, 500, 280, 1808, 0.00129, 0.0)
+OIL_LOOP = Loop(391, 293, 5, 365, 250, 1872, 0.00229, 0.00183)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ def storage_mwht(settings: Tower | Trough) -> float:
 def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Floats) -> Physics:
     """The plant as the simulation sees it."""
     loop = collector.loop
-    shape = _cycle_shape(loop.name)
+    shape = _cycle_shape(f"tower-{settings.cycle_rated_air_c}" if isinstance(settings, Tower) else "trough")
     salt_mwht_per_k = storage_mwht(settings) / loop.stored_span_k
     heel = TANK_HEEL_M / (TANK_HEIGHT_M - TANK_HEEL_M)
     return Physics(
@@ -135,7 +134,7 @@ def idle_physics(air_c: Floats) -> Physics:
     """Stands in where a plant has no tower or trough, so that one compiled simulation serves all plants."""
     none = np.zeros_like(air_c)
     return Physics(
-        _cycle_shape("tower"), 0.5, 1.0, np.arange(2.0), np.zeros(2), 0.0, 0.0, 1.0, air_c, none, none
+        _cycle_shape("trough"), 0.5, 1.0, np.arange(2.0), np.zeros(2), 0.0, 0.0, 1.0, air_c, none, none
     )
 
 

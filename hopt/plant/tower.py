@@ -27,10 +27,8 @@ _EMISSIVITY = 0.88
 _WALL_K_M2_PER_MW = 110
 """How much hotter than the salt a tube's face is: 1.25 mm of steel and the film inside, over half its girth."""
 _GROUND_ROUGHNESS_M = 0.003
-_DESIGN_EFFICIENCY = 0.9
-"""SAM takes the light on a receiver at its rating to be the rating over this."""
-_PIPE_LOSS_MWT_PER_M = 0.00372
-"""For each metre of the tower's height: SAM's riser and downcomer at their design temperatures."""
+_PIPE_PER_HEIGHT = 2.6
+"""The length of riser and downcomer, over the tower's height (SAM)."""
 _TUBE_M, _BORE_M, _PANELS_IN_SERIES = 0.04, 0.0375, 10
 
 
@@ -113,6 +111,7 @@ def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, 
         weather.wind_m_per_s[hours],
         weather.pressure_mbar[hours],
     )
+    loss_mwt += settings.piping_loss_kw_per_m * _PIPE_PER_HEIGHT * field.geometry.tower_height_m / 1e3
     heat_mwt = np.zeros(HOURS_PER_YEAR)
     heat_mwt[hours] = np.clip(absorbed_mwt - loss_mwt, 0, settings.receiver_max_fraction * field.rating_mwt)
     return heat_mwt
@@ -121,7 +120,7 @@ def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, 
 def receiver_loss_mwt(
     geometry: Geometry, absorbed_mwt: Floats, air_c: Floats, wind_m_per_s: Floats, pressure_mbar: Floats
 ) -> Floats:
-    """Radiation, convection and piping, with the salt warming evenly on its way through the panels.
+    """Radiation and convection, with the salt warming evenly on its way through the panels.
 
     Convection mixes the forced and natural correlations of Siebers and Kraabel, and is doubled, as SAM's is
     to match the measurements at Solar Two.
@@ -142,8 +141,7 @@ def receiver_loss_mwt(
     natural = 0.098 * np.cbrt(buoyancy) * (wall_k / air_k) ** -0.14 * conductivity
     convection_w_per_m2 = 2 * (forced**3.2 + natural**3.2) ** (1 / 3.2) * (wall_k - air_k)
 
-    piping_mwt = _PIPE_LOSS_MWT_PER_M * geometry.tower_height_m
-    return np.asarray((radiation_w_per_m2 + convection_w_per_m2) * area_m2 / 1e6 + piping_mwt)
+    return np.asarray((radiation_w_per_m2 + convection_w_per_m2) * area_m2 / 1e6)
 
 
 def _air_properties(air_k: Floats, pressure_mbar: Floats) -> tuple[Floats, Floats]:

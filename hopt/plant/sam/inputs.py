@@ -1,5 +1,6 @@
 """A design's settings under SAM's names. Whatever is not named here keeps SAM's default."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from hopt.inputs.site import Weather
 from hopt.plant.field import Field, FieldMaps, heliostat_side_m
 from hopt.plant.sam.weather import sam_weather
-from hopt.plant.thermal import design_heat_mwt
+from hopt.plant.thermal import SALT_KJ_PER_KG_K, SALT_LOOP, design_heat_mwt
 from hopt.study.plant import Battery, Heater, Tower, Trough
 
 _KILO_PER_MEGA = 1000
@@ -21,6 +22,8 @@ def tower_inputs(tower: Tower, heater: Heater | None, field: Field, weather: Wea
     maps, side_m = _maps_at(field.maps, weather.latitude), heliostat_side_m(field.rating_mwt)
     inputs = {
         **_thermal_inputs(tower, weather),
+        **condenser_inputs(tower.cycle_rated_air_c),
+        "piping_loss_coefficient": _piping_w_per_m2_k(tower, field.rating_mwt),
         "design_eff": tower.cycle_efficiency,
         "solarm": tower.solar_multiple,
         "tes_init_hot_htf_percent": 100 * tower.initial_storage_fraction,
@@ -52,6 +55,24 @@ def tower_inputs(tower: Tower, heater: Heater | None, field: Field, weather: Wea
             "hrs_startup_at_max_rate": 0.001,
         }
     return inputs
+
+
+def condenser_inputs(rated_air_c: float) -> dict[str, float]:
+    """SAM's tower cycle, with a condenser that reaches the turbine's design pressure in air this warm.
+
+    SAM's default does so at 42 C, with steam 16 K above the air. A smaller condenser passes less air, so
+    the pressure that its fans overcome is raised to keep their power.
+    """
+    above_air_k = 42 + 16 - rated_air_c
+    return {"T_amb_des": rated_air_c, "T_ITD_des": above_air_k, "P_cond_ratio": 1 + 0.0028 * above_air_k / 16}
+
+
+def _piping_w_per_m2_k(tower: Tower, rating_mwt: float) -> float:
+    """The loss for each metre as SAM wants it. It sizes the pipe for 3 m/s, in air at 20 C."""
+    loop = SALT_LOOP
+    flow_m3_per_s = rating_mwt * 1e3 / (SALT_KJ_PER_KG_K * loop.stored_span_k * loop.salt_kg_per_m3)
+    girth_m = 2 * math.sqrt(math.pi * flow_m3_per_s / 3)
+    return tower.piping_loss_kw_per_m * 1e3 / (girth_m * ((loop.hot_c + loop.cold_c) / 2 - 20))
 
 
 def trough_inputs(trough: Trough, weather: Weather) -> dict[str, Any]:
