@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, NaiveDatetime, model_validator
 
 from hopt.operations.realtime.plant import Costs, Plant
 from hopt.study.section import Fraction, NonNegative, Section
-from hopt.study.site import FileOrData, PriceInput, WeatherInput
+from hopt.study.site import PriceInput, Source, WeatherInput
 
 _MAX_PERIODS = 600
 
@@ -14,6 +14,11 @@ _MAX_PERIODS = 600
 def _bare_off(value: Any) -> Any:
     """YAML reads a bare `off` as false."""
     return "off" if value is False else value
+
+
+def _as_file(value: Any) -> Any:
+    """A bare path or table is short for ``{file: ...}``."""
+    return value if isinstance(value, dict | Section) else {"file": value}
 
 
 ReceiverMode = Literal["off", "starting", "collecting", "standby", "draining"]
@@ -66,7 +71,7 @@ class ForecastSettings(Section):
     """Price per MWh, to sell and to buy: a file, example:rice-2015, a number or a contract."""
     weather: WeatherInput | None = None
     """A weather file or example:daggett, which the tower field model turns into heat."""
-    heat: FileOrData | None = None
+    heat: Annotated[Source, BeforeValidator(_as_file)] | None = None
     """In place of weather, a table: time, available_mwt, clear_sky_mwt, ambient_c and, if it varies,
     grid_limit_mw."""
 
@@ -126,16 +131,16 @@ class ModelSettings(Section):
 class SolveSettings(Section):
     """How to solve, and when to stop."""
 
-    method: Literal["settle", "phased", "direct"] = "settle"
-    """settle: linear programs alone. phased: appendix B. direct: the nonlinear solver on the whole model."""
-    time_limit_s: Annotated[float, Field(ge=1)] = 60
+    method: Literal["branch", "phased", "direct"] = "branch"
+    """branch: a tree of linear programs. phased: appendix B. direct: the nonlinear solver on the whole model."""
+    time_limit_s: Annotated[float, Field(ge=1, le=3600)] = 60
     """Wall time, from when the inputs have been read."""
     gap: Fraction = 0.02
     """Stop when the bound is within this share of the plan's objective."""
     linear_solver: str = "highs"
-    """A Pyomo solver of mixed-integer linear programs."""
+    """For phased, a Pyomo solver of mixed-integer linear programs."""
     nonlinear_solver: str = "scip"
-    """A Pyomo solver that finds global optima of non-convex quadratic programs."""
+    """For phased and direct, a Pyomo solver that finds global optima of non-convex quadratic programs."""
 
 
 class Case(Section):

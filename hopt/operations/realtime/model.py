@@ -12,11 +12,12 @@ from hopt.operations.realtime.salt import add_salt
 
 
 def build_model(problem: Problem) -> Any:
-    """Every linear row of the model. A function of `products.py` completes it.
+    """Every linear row of the model. `add_products` completes it.
 
     With no nonlinear period there are no products, and this is the linear model (L).
     """
     model = pyo.ConcreteModel()
+    model.one = pyo.Var(bounds=(1, 1))  # A column for constants.
     add_receiver(model, problem)
     add_cycle(model, problem)
     model.cycle_heat = variables(problem.periods)
@@ -24,6 +25,7 @@ def build_model(problem: Problem) -> Any:
     stored_heat(model, problem)
     linear_cycle(model, problem)
     grid(model, problem)
+    event_counts(model, problem)
     objective(model, problem)
     return model
 
@@ -51,13 +53,18 @@ def linear_cycle(m: Any, problem: Problem) -> None:
     cycle, storage, regressions = problem.case.plant.cycle, problem.case.plant.storage, problem.regressions
     mw, design_heat = problem.units.mw, problem.units.mw * cycle.design_mwt
     slope = (cycle.design_mw - cycle.min_mw) / (cycle.design_mwt * (1 - regressions.min_heat_share))
-    warmth = m.hot_temperature[problem.nonlinear_count + BEFORE] / (problem.units.kelvin * storage.span_k)
+    hot = m.hot_temperature[problem.nonlinear_count + BEFORE]
+
+    def most_heat(temperature: Any) -> Any:
+        return design_heat * regressions.drop_share(temperature / (problem.units.kelvin * storage.span_k), 1)
+
     for t in problem.linear:
         short_of_design = design_heat * m.generating[t] - m.cycle_heat[t]
         at_design_ambient = mw * cycle.design_mw * m.generating[t] - slope * short_of_design
         require(
             m.output[t] == problem.ambient_factor[t] * at_design_ambient,
-            m.cycle_heat[t] <= design_heat * regressions.drop_share(warmth, 1),
+            m.cycle_heat[t] <= most_heat(hot) - most_heat(hot.lb) * (1 - m.generating[t]),
+            m.cycle_heat[t] <= most_heat(hot.ub) * m.generating[t],
         )
 
 
@@ -106,8 +113,21 @@ def grid(m: Any, problem: Problem) -> None:
             m.net[t] == (1 - problem.condenser_share[t]) * m.output[t] - mw * own_use,
             m.net[t] >= -mw * most_use * (1 - m.generating[t]),
         )
+        m.net[t].bounds = (-mw * most_use, mw * problem.ambient_factor[t] * plant.cycle.design_mw)
         if forecast.grid_limit_mw[t] < problem.ambient_factor[t] * plant.cycle.design_mw:
             require(m.net[t] <= mw * forecast.grid_limit_mw[t] * m.generating[t])
+
+
+def event_counts(m: Any, problem: Problem) -> None:
+    """How often each event has happened so far. They add no restriction, and are there to be branched on:
+    "has it stopped by now?" splits the plans far more evenly than "does it run in this period?" does.
+    """
+    require = family(m, "event_counts")
+    events = (m.generation_begins, m.generation_ends, m.start_ends, m.drain_begins)
+    m.events = pyo.Var(range(len(events)), problem.periods, bounds=(0, len(problem.periods)))
+    for kind, event in enumerate(events):
+        for t in problem.periods:
+            require(m.events[kind, t] == event[t] + (m.events[kind, t - 1] if t else 0))
 
 
 def objective(m: Any, problem: Problem) -> None:

@@ -92,6 +92,11 @@ class Problem:
         return float(worth * self.weight[-1] * costs.weight_per_hour)
 
     @cached_property
+    def hour_of_sales(self) -> float:
+        """A sum against which others are large or small: an hour at full load and the highest price."""
+        return self.case.plant.cycle.design_mw * max(float(np.abs(self.forecast.price).max()), 10.0)
+
+    @cached_property
     def regressions(self) -> Regressions:
         return regressions_for(self.case.plant)
 

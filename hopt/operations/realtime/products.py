@@ -1,9 +1,7 @@
-"""The model's only nonlinearity, products of two variables, in the three forms that solvers are given."""
+"""The model's only nonlinearity: products of two variables."""
 
 from dataclasses import dataclass
 from typing import Any
-
-import pyomo.environ as pyo
 
 from hopt.operations.realtime.building import family
 
@@ -12,17 +10,21 @@ from hopt.operations.realtime.building import family
 class Product:
     """``value == factor * amount * quality``: a mass or a flow, and as a rule its temperature."""
 
-    value: Any
     factor: float
+    size: float
+    """A usual value, against which an error is measured."""
+    value: Any
     amount: Any
     quality: Any
-    is_stock: bool = False
     switch: Any = None
     """A binary at whose zero the amount is zero, and at whose one it is at least `least`."""
     switched: Any = None
     """The switch times the quality."""
     least: float = 0
 
-    @property
-    def error(self) -> float:
-        return float(self.value.value - self.factor * self.amount.value * self.quality.value)
+
+def add_products(model: Any) -> None:
+    """Complete the model with its quadratic rows, for a solver that takes them."""
+    require = family(model, "product_rows")
+    for each in model.products:
+        require(each.value == each.factor * each.amount * each.quality)

@@ -67,6 +67,8 @@ def _trip(m: Any, t: int, *from_modes: Any) -> Any:
 def receiver_modes(m: Any, problem: Problem) -> None:
     """(A.1b), (A.2): which modes may share a period, and which may follow which."""
     require = family(m, "receiver_modes")
+    if not m.trip.fixed:
+        require(m.receiver_starting[0] + m.trip <= 1)
     for t in problem.periods:
         starting, draining, standby = m.receiver_starting[t], m.draining[t], m.receiver_standby[t]
         was_full = m.collecting[t - 1] + m.receiver_standby[t - 1]

@@ -6,6 +6,7 @@ temperature is a variable of its own, the heat that it carries, so every row her
 follow from the heat and the flow, so the thesis's limits on them are written as limits on heat.
 """
 
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -73,28 +74,24 @@ def _declare(m: Any, problem: Problem) -> None:
 
 
 def _products(m: Any, problem: Problem, t: int) -> list[Product]:
-    heat, hot, cold = _specific_heat(problem), m.hot_temperature[t], m.cold_temperature[t]
+    # Through a night the hot tank keeps its temperature, so one branching on it serves all those periods.
+    changed = max((s for s in range(t + 1) if problem.can_collect[s]), default=BEFORE)
+    hot, cold, flow = m.hot_temperature[changed], m.cold_temperature[t], m.cycle_flow[t]
     design_flow = _design_flow(problem)
-    running = {"switch": m.generating[t], "least": problem.regressions.min_flow * design_flow}
-    return [
-        Product(m.hot_heat[t], heat, m.hot_mass[t], hot, is_stock=True),
-        Product(m.cold_heat[t], heat, m.cold_mass[t], cold, is_stock=True),
-        Product(m.collect_inlet_heat[t], heat, m.collect_flow[t], cold),
-        Product(m.standby_inlet_heat[t], heat, m.standby_circulation[t], cold),
+    heat = partial(Product, _specific_heat(problem), problem.units.mw * problem.case.plant.cycle.design_mwt)
+    on, least = m.generating[t], problem.regressions.min_flow * design_flow
+    products = [
+        heat(m.hot_heat[t], m.hot_mass[t], hot),
+        heat(m.cold_heat[t], m.cold_mass[t], cold),
+        heat(m.collect_inlet_heat[t], m.collect_flow[t], cold),
+        heat(m.standby_inlet_heat[t], m.standby_circulation[t], cold),
         # During a start the salt returns at the design cold temperature (2.11e, 2.11f).
-        Product(m.start_heat[t], heat, m.start_flow[t], hot),
-        Product(
-            m.cycle_inlet_heat[t], heat, m.cycle_flow[t], hot, switched=m.running_temperature[t], **running
-        ),
-        Product(
-            m.flow_squared[t],
-            design_flow**-2,
-            m.cycle_flow[t],
-            m.cycle_flow[t],
-            switched=m.cycle_flow[t],
-            **running,
-        ),
+        heat(m.start_heat[t], m.start_flow[t], hot),
+        heat(m.cycle_inlet_heat[t], flow, hot, on, m.running_temperature[t], least),
     ]
+    if not problem.case.model.flow_levels:
+        products.append(Product(design_flow**-2, 1, m.flow_squared[t], flow, flow, on, flow, least))
+    return products
 
 
 def receiver_flow(m: Any, problem: Problem) -> None:
