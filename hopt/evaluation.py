@@ -90,6 +90,10 @@ class Evaluation:
 
 def evaluate(study: Study) -> Evaluation:
     """Dispatch, simulate and price the one design in ``study``. This always computes."""
+    remarks = []
+    if study.settings.cases:
+        study = study.with_values({"cases": None})
+        remarks.append("This is the study without its cases. hopt run evaluates each of them.")
     if study.variables:
         raise InputError(
             *(
@@ -106,7 +110,7 @@ def evaluate(study: Study) -> Evaluation:
     appraisal = appraise(settings, prepared, schedule)
     seconds = time.perf_counter() - started
     hourly = hourly_columns(prepared.site, schedule)
-    notes = (*prepared.site.warnings, *appraisal.notes)
+    notes = (*remarks, *prepared.site.warnings, *appraisal.notes)
     return Evaluation(design_of(settings), appraisal.metrics, seconds, notes, hourly, appraisal.cash_flow)
 
 

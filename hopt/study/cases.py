@@ -1,20 +1,11 @@
 """The ``cases`` section: variations of a study that run as one job."""
 
-import itertools
-import json
-import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hopt.errors import InputError
 from hopt.study.study import Study
 from hopt.study.tree import Tree, with_values
-
-PRODUCT = "product"
-MOST_CASES = 10_000
-
-_Axis = dict[str, Tree]
-"""The dotted keys that each variation sets, by its name."""
+from hopt.study.variations import variations
 
 
 class Case(NamedTuple):
@@ -26,28 +17,17 @@ class Case(NamedTuple):
 
 
 def expand_cases(study: Study) -> list[Case]:
-    """Every combination of one named case with one entry from each axis of the product.
+    """A study for each case.
 
     Raises:
         InputError: with every problem in every case.
     """
     document = study.document
-    if document.tree.get("cases") in (None, {}):
-        return [Case("", {}, study)]
-    problems: list[str] = []
-    axes = _axes(document.tree["cases"], problems)
-    if (count := math.prod(map(len, axes))) > MOST_CASES:
-        problems.append(f"cases makes {count:,} combinations. The most is {MOST_CASES:,}: shorten its lists.")
-    if problems:
-        raise InputError(*(f"{document.name}: {problem}" for problem in problems))
-
     base = {key: value for key, value in document.tree.items() if key != "cases"}
     cases: dict[str, Case] = {}
     first_case_with: dict[str, str] = {}
-    for combination in itertools.product(*(axis.items() for axis in axes)):
-        name = ", ".join(part for part, _ in combination)
+    for name, values in variations(document):
         place = f"{document.name}, case {name}"
-        values = {key: value for _, each in combination for key, value in each.items()}
         try:
             if name in cases:
                 raise InputError("another case has this name. Rename one.")
@@ -59,62 +39,4 @@ def expand_cases(study: Study) -> list[Case]:
                 first_case_with.setdefault(problem.removeprefix(f"{place}: "), place)
     if first_case_with:
         raise InputError(*(f"{place}: {problem}" for problem, place in first_case_with.items()))
-    return list(cases.values())
-
-
-def _axes(section: Any, problems: list[str]) -> list[_Axis]:
-    if not isinstance(section, dict):
-        problems.append(
-            "cases should give each case a name and its keys, as in `small: {plant.grid.limit_mw: 50}`."
-        )
-        return []
-    named = {name: values for name, values in section.items() if name != PRODUCT}
-    axes = [_named_axis(named, "cases", problems)] if named else []
-    product = section.get(PRODUCT, {})
-    if PRODUCT in section and not (isinstance(product, dict) and product):
-        problems.append(
-            f"cases.{PRODUCT} should give keys their lists, as in `plant.grid.limit_mw: [50, 100]`."
-        )
-        return axes
-    endings = [str(key).rpartition(".")[2] for key in product]
-    for (key, entries), ending in zip(product.items(), endings, strict=True):
-        place = f"cases.{PRODUCT}.{key}"
-        if isinstance(entries, dict) and entries:
-            axes.append(_named_axis(entries, place, problems))
-        elif isinstance(entries, list) and entries:
-            label = ending if endings.count(ending) == 1 else key
-            axes.append({f"{label}={_text(entry)}": {key: entry} for entry in entries})
-            if len(axes[-1]) < len(entries):
-                problems.append(f"{place} lists a value twice. Remove one.")
-        else:
-            problems.append(f"{place} is {entries!r}. Give it a list of values, or named variations.")
-    return axes
-
-
-def _named_axis(variations: dict[Any, Any], place: str, problems: list[str]) -> _Axis:
-    axis: _Axis = {}
-    for name, values in variations.items():
-        if isinstance(values, list) and place == "cases":
-            problems.append(f"cases.{name} is a list. Put lists of values under cases.{PRODUCT}.")
-        elif not isinstance(values, dict | None):
-            problems.append(f"{place}.{name} is {values!r}, but should hold the keys that this case changes.")
-        elif not str(name).strip():
-            problems.append(f"{place} has a case without a name. Name it.")
-        else:
-            axis[str(name)] = dict(_dotted(values or {}))
-    return axis
-
-
-def _dotted(values: Tree, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A dotted key replaces what stood under it; a nested section changes only the keys that it names."""
-    for key, value in values.items():
-        # A range is one value, and the options of one input file never suit another.
-        whole = "." in str(key) or prefix == "site." or not isinstance(value, dict) or not value
-        if whole or "min" in value or "max" in value:
-            yield f"{prefix}{key}", value
-        else:
-            yield from _dotted(value, f"{prefix}{key}.")
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, default=str)
+    return list(cases.values()) or [Case("", {}, study)]

@@ -23,6 +23,7 @@ class Settings(Section):
     search: SearchSettings = Field(default_factory=SearchSettings)
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
     cases: Any = None
+    """Variations of the study that run as one job: see [Clusters](clusters.md)."""
 
     @model_validator(mode="after")
     def _load_following_has_a_load(self) -> Self:

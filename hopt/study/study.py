@@ -12,6 +12,7 @@ from hopt.study.loading import Document, Source, read_document, validate
 from hopt.study.problems import did_you_mean
 from hopt.study.settings import Settings
 from hopt.study.tree import Tree, flatten, with_values
+from hopt.study.variations import variations
 
 # Elsewhere {min:, max:} has other meanings, such as a constraint on a metric.
 _SECTIONS_WITH_VARIABLES = ("site", "plant", "finance", "dispatch")
@@ -32,8 +33,18 @@ class Study:
     """
 
     def __init__(self, document: Document) -> None:
-        problems: list[str] = []
         self.document = document
+        try:
+            self._validate(document)
+        except InputError:
+            # The cases may supply what the rest lacks, such as the generator. The first then stands for all.
+            first = next(variations(document), None)
+            if first is None:
+                raise
+            self._validate(document._replace(tree=with_values(document.tree, first[1])))
+
+    def _validate(self, document: Document) -> None:
+        problems: list[str] = []
         self.variables: dict[str, Range] = {}
         lowest: Tree = {}
         highest: Tree = {}
@@ -101,7 +112,7 @@ def load_study(source: Source, values: Mapping[str, Any] | None = None) -> Study
     Raises:
         InputError: with every problem in the study.
     """
-    return Study(read_document(source, values))
+    return Study(read_document(source, values, Settings))
 
 
 def _ranges(tree: Tree, prefix: str = "") -> Iterator[tuple[str, Tree]]:
