@@ -20,7 +20,7 @@ lint: .venv/.installed-dev
 
 # Pin the versions that are in .venv now.
 constraints:
-	$(BIN)/python -m pip freeze --exclude-editable --exclude uv > constraints.txt
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'hopt needs Python 3.11 or later: make PYTHON=python3.11')"
