@@ -1,0 +1,94 @@
+"""Compare the fast engine with the exact one over whole years: operating margin, time and memory.
+
+    python experiments/benchmarks/engines.py [--data FOLDER] [--only NAME ...]
+
+The exact years take most of an hour. Each pair is saved as it ends, and a new run goes on from there; delete
+experiments/output/engines to start afresh. The Blythe cases need the folder of public data files.
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import hopt
+
+OUTPUT = Path(__file__).resolve().parents[1] / "output" / "engines"
+
+TOWER = {"tower": {"cycle_mw": 100, "solar_multiple": 2.3, "storage_hours": 10}}
+PLANTS = {
+    "tower": TOWER,
+    "pv-battery": {"pv": {"dc_mw": 300}, "battery": {"power_mw": 100, "energy_mwh": 400}},
+    "tower-pv": TOWER | {"pv": {"dc_mw": 150}},
+    "all-three": TOWER | {"pv": {"dc_mw": 150}, "battery": {"power_mw": 50, "energy_mwh": 200}},
+}
+
+
+def studies(data: Path | None) -> dict[str, dict]:
+    sites = {"example": {"weather": "example:daggett", "prices": "example:rice-2015"}}
+    if data:
+        sites["blythe"] = {
+            "weather": str(data / "weather" / "blythe_ca_33.617773_-114.588261_psmv3_60_tmy.csv"),
+            "prices": str(data / "market" / "pricing-data-2020-IronMtn-002.csv"),
+        }
+    return {
+        f"{name}-{place}": {"site": site, "plant": {"grid": {"limit_mw": 100}, **parts}}
+        for name, parts in PLANTS.items()
+        for place, site in sites.items()
+    }
+
+
+def measure(study: dict) -> dict:
+    """Both engines in one process. CPU time is what counts, so other work on the machine does not."""
+    hopt.evaluate(hopt.load_study(study))  # prepares the site and loads the compiled code
+    found = {}
+    for engine in ("fast", "exact"):
+        started = time.process_time()
+        one = hopt.evaluate(hopt.load_study(study, {"dispatch.engine": engine}))
+        found[engine] = {
+            "cpu_seconds": time.process_time() - started,
+            "margin": one.metrics.operating_margin,
+            "peak_memory_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+            "notes": [note for note in one.notes if "engine" in note],
+        }
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--data", type=Path, default=os.environ.get("HOPT_DATA"), help="default: HOPT_DATA")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="such as tower-example")
+    parser.add_argument("--measure", help=argparse.SUPPRESS)
+    args = parser.parse_args()
+    if args.measure:
+        print(json.dumps(measure(json.loads(args.measure))))
+        return
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    print("| case | exact margin | fast against exact | fast, s | exact, s | ratio | fast, MB |")
+    print("|---|---|---|---|---|---|---|")
+    for name, study in studies(args.data and args.data.resolve()).items():
+        if args.only and name not in args.only:
+            continue
+        saved = OUTPUT / f"{name}.json"
+        if not saved.exists():
+            # A process for each case, so that the peak of its memory is its own.
+            saved.write_bytes(
+                subprocess.check_output([sys.executable, __file__, "--measure", json.dumps(study)])
+            )
+        fast, exact = json.loads(saved.read_text()).values()
+        print(
+            f"| {name} | {exact['margin']:,.0f} | {fast['margin'] / exact['margin'] - 1:+.3%} "
+            f"| {fast['cpu_seconds']:.2f} | {exact['cpu_seconds']:.0f} "
+            f"| {exact['cpu_seconds'] / fast['cpu_seconds']:,.0f} | {fast['peak_memory_mb']:.0f} |",
+            *fast["notes"],
+            *exact["notes"],
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
