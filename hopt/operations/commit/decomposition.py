@@ -63,13 +63,23 @@ def solve_day(
 ) -> Plan:
     """Solve the day that `build` makes. The first plan is finished even if it takes beyond the time limit.
 
+    Stores get their binaries only if one tried to run both ways and the gap is still open.
     Cuts know only the relaxation of the `full` look-ahead. If that leaves a gap, the undivided program
     goes to the solver with the plan as its start.
     """
     deadline = time.perf_counter() + solver.time_limit_s
     day = build()
     look_ahead = look_ahead or look_ahead_of(system, day, full=full)
-    point, bound = _Master(day, look_ahead, solver).solve(deadline)
+    master = _Master(day, look_ahead, solver)
+    point, bound = master.solve(deadline)
+    whole_numbers = len(day.program.integers)
+    if master.met_waste and not (within_gap(point.objective, bound, solver.gap) or is_past(deadline)):
+        strict_day = build()
+        strict_day.program.separate_opposed_flows()
+        strict_point, strict_bound = _Master(strict_day, look_ahead, solver).solve(deadline)
+        bound = max(bound, strict_bound)
+        if strict_point.objective < point.objective:
+            day, point = strict_day, strict_point
 
     futures = [future for outcome in day.outcomes for future in outcome.branch.futures]
     columns_per_hour = day.program.width / len(day.outcomes[0].branch.conditions) / len(day.outcomes)
@@ -82,7 +92,7 @@ def solve_day(
     plan = Plan(day, point, costs, sequels.cost, objective, bound)
     if not (full and futures and fits) or within_gap(objective, bound, solver.gap) or is_past(deadline):
         return plan
-    start = np.append(point.values[day.program.integers].round(), sequels.integers)
+    start = np.append(point.values[day.program.integers[:whole_numbers]].round(), sequels.integers)
     whole = solve_whole(system, build(), solver, deadline, full=True, start=start)
     return replace(min(plan, whole, key=lambda one: one.objective), bound=max(bound, whole.bound))
 
@@ -120,6 +130,7 @@ class _Master:
         self._estimates = day.program.variables(self._weights.shape, upper=0)
         day.program.pay("look_ahead", self._weights * self._estimates)
         self._session = Session(day.program)
+        self.met_waste = False
 
     def solve(self, deadline: float, start: Floats | None = None) -> tuple[Point, float]:
         """Return the best solution found by the `time.perf_counter` deadline, and a lower bound."""
@@ -159,6 +170,7 @@ class _Master:
             session.bound(session.program.integers, integers, integers)
             point = self._refine()
             while session.forbid_opposed_flows(point):
+                self.met_waste = True
                 point = self._refine()
         return point
 

@@ -138,11 +138,14 @@ def pay_for_dispatch(program: Program, system: System, dispatch: Dispatch, weigh
 
 
 def break_ties(program: Program, dispatch: Dispatch, weight: float) -> None:
-    """Keep stores and heaters from wasting power, which would hide curtailment, and keep heat."""
+    """Keep stores and heaters from wasting power, which would hide curtailment.
+
+    Heat is spilled only once the store is full.
+    """
     heat = dispatch.heat
     for flow in (10 * heat.heater_mw, heat.discharge_mwt, 10 * dispatch.batteries.discharge_mw):
         program.pay("tie_break", weight * 10 * TIE_BREAK * flow)
-    program.pay("tie_break", weight * TIE_BREAK / 10 * heat.spilled_mwt)
+    program.pay("tie_break", weight * TIE_BREAK / 10 * (heat.spilled_mwt - heat.stored_mwht / 10))
 
 
 def refill_stores(program: Program, system: System, dispatch: Dispatch, weight: float) -> None:

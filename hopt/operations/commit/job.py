@@ -116,10 +116,14 @@ def _compare_variants(job: Job) -> list[Record]:
 
 
 def _on_full_model(plan: Plan, judge: LookAhead, solver: Solver, bound: float) -> Plan:
-    """Keep a plan's day, and commit the days after from the states that it leaves."""
-    deadline = time.perf_counter() + solver.time_limit_s
+    """Keep a plan's day, and commit the days after from the states that it leaves.
+
+    The variants share one more time limit for this.
+    """
+    deadline = time.perf_counter() + solver.time_limit_s / len(VARIANTS)
     sequels = judge.schedule(plan.day.states_left(plan.point.values), solver, deadline)
     # The full model refills the stores at the end of its look-ahead, if it has one, not of the day.
     costs = plan.costs | ({"store_shortfall": 0.0} if sequels.integers.size else {})
-    objective = sum(costs.values()) + sequels.objective
+    tie_break = plan.day.program.accounts(plan.point.values)["tie_break"]
+    objective = sum(costs.values()) + tie_break + sequels.objective
     return replace(plan, costs=costs, look_ahead_cost=sequels.cost, objective=objective, bound=bound)

@@ -205,6 +205,14 @@ class Program:
 
         self.lazy.append(add_broken)
 
+    def separate_opposed_flows(self) -> None:
+        """Give each pair of opposed flows the binary that lets only one of them run."""
+        for inflow, outflow in self.opposed:
+            most_in, most_out = inflow.at(self.upper), outflow.at(self.upper)
+            is_filling = self.whole_numbers(inflow.shape, upper=1, importance=1)
+            self.require(inflow <= most_in * is_filling)
+            self.require(outflow + most_out * is_filling <= most_out)
+
     def pay(self, account: str, amounts: Linear) -> None:
         """Add to the objective, under a name by which the cost is reported."""
         self._costs[account].append(amounts)

@@ -117,7 +117,7 @@ class Session:
     def forbid_opposed_flows(self, point: Point) -> bool:
         """Where a store charges and discharges at once, close the smaller flow; say if any did.
 
-        This sets the binaries of (5) to (7) and (26), which are needed only where waste would pay.
+        This guesses the binaries of (5) to (7) and (26), which matter only where waste would pay.
         """
         closed = []
         for charge, discharge in self.program.opposed:

@@ -48,6 +48,7 @@ def _day(span: Span, record: Record, *, closes: bool) -> dict[str, Any]:
         "available_mwh": total["available_mw"] + field_mwh,
         "curtailed_mwh": max(total["available_mw"] - total["farms_mw"], 0) + spilled_mwh,
         **{name: float(record.after[name].sum()) for name in _LEVELS},
+        "scenarios": len(record.first_stage["probability"]),
         **record.figures,
     }
 

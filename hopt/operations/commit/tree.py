@@ -65,7 +65,7 @@ class Forecaster:
         self._farm_count = len(case.farms)
         self._efficiency = np.array([plant.efficiency for plant in case.solar_thermal.values()])
         self._load_mw, self._shares = series.load_mw, network.load_mw / network.load_mw.sum()
-        self._days, self._sizes = series.days, case.scenarios
+        self._days, self._sizes, self._look_ahead_days = series.days, case.scenarios, case.look_ahead_days
 
     def tree(self, day: int, look_ahead_days: int) -> Tree:
         """Reduce the past errors to the day's scenarios, and follow each with the errors of like days.
@@ -104,7 +104,7 @@ class Forecaster:
         Neither a listed day nor its `days_after` fall within the days that are being planned.
         """
         earlier = range(day - days_after - 1, -1, -1)
-        last_year = range(self._days - days_after - 1, day + days_after, -1)
+        last_year = range(self._days - days_after - 1, day + self._look_ahead_days, -1)
         return [*earlier, *last_year][: self._sizes.history_days]
 
     def _courses(self, day: int, days: int, past: list[int]) -> Floats:
