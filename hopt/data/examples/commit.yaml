@@ -27,3 +27,4 @@ start: 2015-04-10
 variant: simplified   # or two_stage, full
 look_ahead_days: 3
 scenarios: {real_time: 3, look_ahead: 2}   # the paper has 10 and 10
+solver: {gap: 0.01, time_limit_s: 60}   # for each day; the full variant tends to use it all

@@ -45,6 +45,10 @@ def operate_commit(
     inputs = read_inputs(settings)
     if settings.compare not in (None, "variants") and settings.days == 1:
         log.warning("Compared cases look no further than their span, here one day. Raise days to see more.")
+    if settings.variant == "full" or settings.compare == "variants":
+        log.info(
+            "The full model may use all of solver.time_limit_s, %g s, each day.", settings.solver.time_limit_s
+        )
     simulation = simulate(settings, inputs, None if out is None else Path(out).expanduser(), workers, address)
     result = CommitResult(simulation, time.perf_counter() - started)
     if (gap := result.summary()["gap"]) > settings.solver.gap + 1e-6:

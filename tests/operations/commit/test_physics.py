@@ -187,6 +187,7 @@ def test_flows_in_a_congested_24_bus_system_match_pypower(tmp_path):
 
 def test_a_plan_knows_nothing_of_the_days_that_it_plans(windy_case):
     case = windy_case()
+    case["series"]["wind"]["actual"][0] = 1.0  # the series' highest value, which caps every scenario
     for profile in case["series"].values():
         profile["forecast"] = pd.Series(profile["actual"]).rolling(3, min_periods=1).mean().tolist()
     planned = operate_commit(case).tables()["schedule"]
