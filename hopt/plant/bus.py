@@ -40,11 +40,15 @@ def run_battery(battery: Battery, order_mw: float, hour: int, stored_mwh: float,
 
 
 @compiled
-def run_meter(offered_pv_mw: float, orders: Orders, step: int, hour: int, out: Operation) -> None:
-    """Add up the hour. What exceeds the grid limit is taken from PV first, and then from the cycle."""
+def run_meter(
+    equipment: Equipment, offered_pv_mw: float, orders: Orders, step: int, hour: int, out: Operation
+) -> None:
+    """Add up the hour. What exceeds the grid limit is taken from spare PV first, and then from the cycle."""
     pv_mw = min(offered_pv_mw, orders.pv_cap_mw[step])
     net_mw = out.net_mw[hour] + pv_mw + out.discharge_mw[hour] - out.charge_mw[hour] - out.heater_mw[hour]
     excess_mw = max(net_mw - orders.export_limit_mw[step], 0.0)
-    out.pv_mw[hour] = max(pv_mw - excess_mw, 0.0)
+    needed_pv_mw = 0.0 if equipment.battery.from_cycle else out.charge_mw[hour]
+    needed_pv_mw += 0.0 if equipment.heater.from_grid else out.heater_mw[hour]
+    out.pv_mw[hour] = max(pv_mw - excess_mw, min(needed_pv_mw, pv_mw))
     out.curtailed_mw[hour] = offered_pv_mw - pv_mw + excess_mw
     out.net_mw[hour] = min(net_mw, orders.export_limit_mw[step])

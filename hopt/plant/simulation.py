@@ -76,7 +76,7 @@ def _follow(
             heat = run_hour(equipment, physics, conditions.field_mwt[hour], targets, hour, heat, out)
         order_mw = battery_order_mw(equipment, conditions.pv_mw[hour], orders, step, hour, out)
         battery_mwh = run_battery(equipment.battery, order_mw, hour, battery_mwh, out)
-        run_meter(conditions.pv_mw[hour], orders, step, hour, out)
+        run_meter(equipment, conditions.pv_mw[hour], orders, step, hour, out)
     return heat, dispatch_state(equipment, heat, out.cycle_mwt[hour], battery_mwh)
 
 

@@ -89,15 +89,18 @@ def tower_collector(settings: Tower, resource: TowerResource, weather: Weather) 
         tracking_mw=TRACKING_MW * field.heliostats,
         deploy_mwh=DEPLOY_MWH * field.heliostats,
     )
-    sizes = {
+    no_load = np.zeros_like(heat_mwt)
+    return Collector(SALT_LOOP, receiver, heat_mwt, no_load, pump_heat_mwt, pump_mw, field_sizes(field), field)
+
+
+def field_sizes(field: Field) -> dict[str, float]:
+    """All that a field's cost depends on."""
+    return {
         **field.geometry._asdict(),
-        "heliostat_height_m": heliostat_side_m(rating_mwt),
+        "heliostat_height_m": heliostat_side_m(field.rating_mwt),
         "mirror_area_m2": field.mirror_area_m2,
         "land_acres": field.land_acres + FIXED_LAND_ACRES,
     }
-    return Collector(
-        SALT_LOOP, receiver, heat_mwt, np.zeros_like(heat_mwt), pump_heat_mwt, pump_mw, sizes, field
-    )
 
 
 def _delivered_heat_mwt(settings: Tower, field: Field, resource: TowerResource, weather: Weather) -> Floats:

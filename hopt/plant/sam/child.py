@@ -100,6 +100,9 @@ def serve() -> None:
     """The child's side: answer calls until the parent closes the pipe."""
     if sys.platform == "linux":  # Native code would otherwise work on for minutes after its parent is killed.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # A Ctrl-C or a scheduler's warning reaches every process of a job. Dying of it would look like a crash.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     # Native code prints to standard output, so replies take a private copy of it.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -71,8 +71,7 @@ class SamSimulator:
 
     def follow(self, orders: Orders, first_hour: int) -> State:
         """Carry out orders that start where the last ones ended, record them, and give the state reached."""
-        out, steps = self.operation, range(len(orders.cycle_mwt))
-        hours = slice(first_hour, first_hour + len(steps))
+        out, hours = self.operation, slice(first_hour, first_hour + len(orders.cycle_mwt))
         try:
             if self._kind:
                 self._run_thermal(self._kind, orders, hours)
@@ -82,8 +81,8 @@ class SamSimulator:
                 out.battery_mwh[hours] = self._plant.initial.battery_mwh
         except EvaluationError as error:
             raise EvaluationError(f"Day {first_hour // 24 + 1} of the year: {error}") from error
-        for step in steps:
-            run_meter(self._plant.conditions.pv_mw[first_hour + step], orders, step, first_hour + step, out)
+        for step, offered_pv_mw in enumerate(self._plant.conditions.pv_mw[hours]):
+            run_meter(self._plant.equipment, offered_pv_mw, orders, step, first_hour + step, out)
         if time.monotonic() - self._reported > _REPORT_EVERY_S:
             self._reported = time.monotonic()
             log.info("SAM: day %d of %d", hours.stop // 24, len(out.net_mw) // 24)

@@ -53,9 +53,7 @@ def _cached_field(rating_mwt: float, weather: Weather, geometry: Geometry, itera
         float(found["mirror_area_m2"]),
         float(found["land_acres"]),
         fit_optics(found["efficiency_map"]),
-        FieldMaps(
-            found["efficiency_map"], found["flux_maps"][:, 2:]
-        ),  # its rows start with the sun's position
+        FieldMaps(found["efficiency_map"], found["flux_maps"][:, 2:]),  # without the sun's position
     )
 
 
