@@ -3,14 +3,17 @@
 import math
 import pickle
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from hopt.search.tasks import Task, perform
+from hopt.errors import EvaluationError
+from hopt.plant.sam.child import Child
+from hopt.search.tasks import GRACE_S, Failure, Task, overrun, perform
 
 CALLS_PER_S = 50
 """Bundles grow until all workers together finish no more than this many. On a few cores they stay at one."""
@@ -18,12 +21,22 @@ LARGEST = 32
 LONGEST_S = 2.0
 """After this long a worker hands back the rest of its bundle, so slow tasks never queue up behind it."""
 SHARED_PER_WORKER = 32
+APART_ATTEMPTS = 2
 
 
 class Stored(NamedTuple):
     """Stands in a task for a `Shared` argument, which comes through the object store."""
 
     name: str
+
+
+class Bundle(NamedTuple):
+    """Tasks, and the names of the `Stored` arguments among them."""
+
+    tasks: list[Task]
+    stored: list[str]
+    apart: bool
+    """It is one task that a worker has died of, so it gets a process of its own."""
 
 
 class Reply(NamedTuple):
@@ -38,16 +51,56 @@ def bundle_size(cores: int, task_s: float) -> int:
     return max(1, min(LARGEST, math.ceil(cores / (CALLS_PER_S * max(task_s, 1e-6)))))
 
 
-def perform_bundle(tasks: Sequence[Task], packed: Mapping[str, Any]) -> Reply:
-    """On a worker: perform the tasks in turn. `packed` holds each `Stored` argument as a pickle."""
-    _use_one_thread()
+def perform_bundle(payload: bytes, packed: Sequence[Any]) -> Reply:
+    """On a worker: perform the tasks of a pickled `Bundle`. `packed` holds its `Stored` values as pickles."""
+    bundle: Bundle = pickle.loads(payload)
     results, started = [], time.perf_counter()
-    for task in tasks:
-        args = tuple(_unpack(arg.name, packed) if isinstance(arg, Stored) else arg for arg in task.args)
-        results.append(perform(replace(task, args=args), expendable=True))
-        if time.perf_counter() - started > LONGEST_S:
-            break
+    if bundle.apart:
+        results.append(_perform_apart(payload, packed, bundle.tasks[0].time_limit_s))
+    else:
+        for task in _ready(bundle, packed):
+            results.append(perform(task, expendable=True))
+            if time.perf_counter() - started > LONGEST_S:
+                break
     return Reply(results, time.perf_counter() - started)
+
+
+def _ready(bundle: Bundle, packed: Sequence[Any]) -> Iterator[Task]:
+    _use_one_thread()
+    named = dict(zip(bundle.stored, packed, strict=True))
+    for task in bundle.tasks:
+        args = (_unpack(arg.name, named) if isinstance(arg, Stored) else arg for arg in task.args)
+        yield replace(task, args=tuple(args))
+
+
+def _perform_apart(payload: bytes, packed: Sequence[Any], limit_s: float | None) -> Any:
+    """A worker that dies cannot say why. Here it watches a child, and so tells a crash from an overrun."""
+    for _ in range(APART_ATTEMPTS):
+        started = math.inf
+        with closing(Child(f"in each of {APART_ATTEMPTS} attempts")) as child:
+            try:
+                child.call(
+                    f"{__name__}:_set_up_in_child", payload, list(map(bytes, packed)), limit_s=math.inf
+                )
+                started = time.monotonic()
+                return child.call(f"{__name__}:_perform_in_child", limit_s=(limit_s or math.inf) + GRACE_S)
+            except EvaluationError as error:
+                if limit_s is not None and time.monotonic() - started >= limit_s:
+                    return overrun(limit_s)
+                failure = Failure(str(error))
+    return failure
+
+
+_in_child: list[Task] = []
+
+
+def _set_up_in_child(payload: bytes, packed: Sequence[bytes]) -> None:
+    _in_child.extend(_ready(pickle.loads(payload), packed))
+    perform(replace(_in_child[0], function=lambda *_: None))
+
+
+def _perform_in_child() -> Any:
+    return perform(_in_child[0])
 
 
 @cache

@@ -3,7 +3,10 @@
 import json
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
+
+from pydantic import ValidationError
 
 from hopt import evaluation
 from hopt.cache import digest
@@ -17,6 +20,7 @@ from hopt.search.tasks import Shared, Task, describe
 from hopt.study.settings import Settings
 from hopt.study.site import SiteSettings
 from hopt.study.study import Study
+from hopt.study.tree import with_values
 
 SITES_KEPT = 256
 
@@ -94,8 +98,16 @@ class Designs:
 
 def settings_of(study: Study, overrides: Mapping[str, Any], design: Mapping[str, Any]) -> Settings:
     """The study with `overrides`, then `design`, put in."""
-    first = {key: value for key, value in overrides.items() if key not in design}
-    return study.with_values({**first, **design}).settings
+    values = {key: value for key, value in overrides.items() if key not in design} | dict(design)
+    if study.variables.keys() <= values.keys() and not study.settings.cases:
+        # Sections that no key touches are taken as they are. That spares validating them, and
+        # a bundle of designs then carries each once.
+        tree = with_values(study.document.tree, values)
+        changed = {name: tree[name] for name in {key.partition(".")[0] for key in values}}
+        with suppress(ValidationError):  # the full way below words the error
+            context = {"folder": study.document.folder}
+            return Settings.model_validate(vars(study.settings) | changed, context=context)
+    return study.with_values(values).settings
 
 
 def as_json(values: Mapping[str, Any]) -> str:

@@ -1,6 +1,8 @@
 """What surrounds a start of Ray: the variables that it reads, and the processes that it could leave."""
 
 import os
+import random
+import socket
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -24,6 +26,8 @@ PATIENT = {
 }
 """On a busy machine or a slow file system, Ray would take its own late processes for dead ones."""
 
+_QUIET_PORTS = range(20000, 32768)
+"""Above those of Ray's workers, and below those that the system hands out by itself."""
 _LONGEST_TEMPORARY_FOLDER = 30
 """Ray's sockets lie in the temporary folder, and a socket's path has room for about 100 bytes."""
 
@@ -39,6 +43,25 @@ def for_local_start() -> dict[str, str]:
     if len(tempfile.gettempdir()) > _LONGEST_TEMPORARY_FOLDER and "RAY_TMPDIR" not in os.environ:
         values["RAY_TMPDIR"] = "/tmp"
     return values
+
+
+def agent_ports() -> dict[str, int]:
+    """Free ports for a node's agents, by Ray's names for them."""
+    names = [
+        "metrics_agent_port",
+        "metrics_export_port",
+        "dashboard_agent_listen_port",
+        "runtime_env_agent_port",
+    ]
+    candidates = random.SystemRandom().sample(_QUIET_PORTS, 100)
+    return dict(zip(names, filter(is_free, candidates), strict=False))
+
+
+def is_free(port: int) -> bool:
+    with suppress(OSError), socket.socket() as probe:
+        probe.bind(("127.0.0.1", port))
+        return True
+    return False
 
 
 @contextmanager

@@ -10,8 +10,9 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -19,9 +20,10 @@ import numpy as np
 
 import hopt
 from hopt.errors import EvaluationError, InputError
-from hopt.search.bundles import Reply, Stored, bundle_size, perform_bundle
+from hopt.search.bundles import Bundle, Reply, Stored, bundle_size, perform_bundle
 from hopt.search.ray_environment import (
     LOOPBACK,
+    agent_ports,
     children,
     end,
     environment,
@@ -29,7 +31,7 @@ from hopt.search.ray_environment import (
     with_descendants,
 )
 from hopt.search.signals import keeping_handlers, uninterrupted
-from hopt.search.tasks import GRACE_S, Failure, Shared, StartError, Task, overrun
+from hopt.search.tasks import Failure, Shared, StartError, Task
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +41,7 @@ MOST_LOST_NODES = 20
 LEAST_DEMAND = 32
 """Tasks to queue on a cluster however small, since its autoscaler grows it by the queue."""
 START_ATTEMPTS = 2
-"""Ray gives its node 30 s to start, which a first import over a network file system can miss."""
+"""Ray gives its node 30 s to start, which a first read over a network file system can miss."""
 
 with environment(LOOPBACK):
     import ray
@@ -53,9 +55,7 @@ class _Attempt:
 
     tag: Any
     task: Task
-    sent: float = 0.0
     crashes: int = 0
-    overruns: int = 0
     lost_nodes: int = 0
     is_suspect: bool = False
     """Its worker has died before, so from now on it travels alone."""
@@ -169,9 +169,7 @@ class RayPool:
             return stored
 
         tasks = [replace(each.task, args=tuple(map(stand_in, each.task.args))) for each in bundle]
-        payload = cloudpickle.dumps((tasks, list(references)))
-        for attempt in bundle:
-            attempt.sent = time.monotonic()
+        payload = cloudpickle.dumps(Bundle(tasks, list(references), apart=bundle[0].crashes > 0))
         self._running[self._remote.remote(hopt.__version__, payload, *references.values())] = bundle
 
     def _receive(self, reference: Any) -> list[tuple[Any, Any]]:
@@ -205,17 +203,10 @@ class RayPool:
 
 def _judge(attempt: _Attempt, error: Exception) -> Failure | None:
     """Count a lost attempt, and return the task's failure if it is not to be tried again."""
-    limit = attempt.task.time_limit_s
     if isinstance(error, exceptions.NodeDiedError | exceptions.ObjectLostError):
         attempt.lost_nodes += 1
     else:
         attempt.crashes += 1
-        # A worker that ends itself cannot say why, and the clock includes time in the queue:
-        # so it takes two late deaths to make an overrun.
-        if limit is not None and time.monotonic() - attempt.sent >= limit + GRACE_S:
-            attempt.overruns += 1
-            if attempt.overruns == 2:
-                return overrun(limit)
     if attempt.lost_nodes == MOST_LOST_NODES:
         return Failure(f"its node was lost {MOST_LOST_NODES} times")
     if attempt.crashes == MOST_CRASHES:
@@ -227,37 +218,46 @@ def _judge(attempt: _Attempt, error: Exception) -> Failure | None:
 
 
 @contextmanager
-def _on_loopback() -> Iterator[None]:
-    """Ray reads two of these switches on import, which the caller may have done before hopt."""
-    names = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
-    before = {name: getattr(ray_constants, name) for name in names}
+def _patched(module: ModuleType, **values: Any) -> Iterator[None]:
+    before = {name: getattr(module, name) for name in values}
+    vars(module).update(values)
     try:
-        vars(ray_constants).update(dict.fromkeys(names, False))
-        with environment(LOOPBACK):
-            yield
+        yield
     finally:
-        vars(ray_constants).update(before)
+        vars(module).update(before)
 
 
 @contextmanager
-def _without_services() -> Iterator[None]:
-    """Leave out the autoscaler, the usage reporter and the log monitor, for which ray.init has no switch.
-
-    One machine needs none of them, and each is a Python process that the first design would wait for.
-    """
-    names = ("start_monitor", "start_api_server", "start_log_monitor")
-    before = {name: getattr(node.Node, name) for name in names if hasattr(node.Node, name)}
-    try:
-        for name in before:
-            setattr(node.Node, name, lambda *_, **__: None)
+def _on_loopback() -> Iterator[None]:
+    """Ray reads two of these switches on import, which the caller may have done before hopt."""
+    switches = _patched(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
+    with switches, environment(LOOPBACK):
         yield
-    finally:
-        for name, method in before.items():
-            setattr(node.Node, name, method)
+
+
+class LocalNode(node.Node):  # type: ignore[misc]
+    """A node that starts sooner, in ways that ray.init has no switches for.
+
+    Should Ray rename what is overridden here, it merely starts as it otherwise would.
+    """
+
+    def start_raylet(self, *args: Any, **options: Any) -> None:
+        """The raylet waits for its agents to report their ports, and dies if that takes 15 s. So tell it."""
+        with suppress(AttributeError):
+            ports, core = agent_ports(), ray._raylet
+            listening = core.DASHBOARD_AGENT_LISTEN_PORT_NAME, ports["dashboard_agent_listen_port"]
+            core.persist_port(self._session_dir, self._node_id, *listening)
+            vars(self._ray_params).update(ports)
+        super().start_raylet(*args, **options)
+
+    def _skip(self, *args: Any, **options: Any) -> None:
+        """One machine needs no autoscaler, usage reporter or log monitor, each a process to wait for."""
+
+    start_monitor = start_api_server = start_log_monitor = _skip
 
 
 def _start_local(workers: int | None) -> None:
-    with _on_loopback(), environment(for_local_start()), _without_services(), keeping_handlers():
+    with _on_loopback(), environment(for_local_start()), _patched(node, Node=LocalNode), keeping_handlers():
         ray.init(
             address="local",
             num_cpus=workers,
@@ -308,7 +308,6 @@ def _entry_point() -> Callable[..., bytes | str]:
 
 
 def serve(payload: bytes, packed: tuple[Any, ...]) -> bytes:
-    """On a worker: unpack a bundle, perform it, and pack the reply."""
-    tasks, names = pickle.loads(payload)
-    reply: bytes = cloudpickle.dumps(perform_bundle(tasks, dict(zip(names, packed, strict=True))))
+    """On a worker: perform a bundle, and pack the reply."""
+    reply: bytes = cloudpickle.dumps(perform_bundle(payload, packed))
     return reply
