@@ -81,8 +81,8 @@ def days_before(days: pd.DataFrame, day: pd.Timestamp, count: int, place: str, k
     earlier = days[days.index < day]
     if len(earlier) < count:
         raise InputError(
-            f"{place}: too little history. The record has {len(earlier)} whole days before {day:%Y-%m-%d}, and "
-            f"{key} asks for {count}. Give a longer record, choose a later day, or lower {key}."
+            f"{place}: too little history. The record has {len(earlier)} whole days before {day:%Y-%m-%d}, "
+            f"and {key} asks for {count}. Give a longer record, choose a later day, or lower {key}."
         )
     return earlier.iloc[len(earlier) - count :]
 

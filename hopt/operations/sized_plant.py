@@ -36,21 +36,19 @@ class ThermalPlant:
 
     equipment: Equipment
     hourly: pd.DataFrame
-    """`field_mwt`, `cycle_ambient_factor` and `condenser_fraction`, without 29 February."""
-
-    @property
-    def net_mw_per_mwt(self) -> float:
-        """Output less the condenser's and the pumps' use, per heat, at full load in the mean weather."""
-        cycle = self.equipment.cycle
-        kept = 1 - float(self.hourly["condenser_fraction"].mean())
-        return cycle.max_mw * kept / cycle.max_mwt - cycle.pump_mw_per_mwt
+    """`field_mwt`, the cycle's gross `full_load_mw` and `condenser_fraction`, without 29 February."""
 
     @property
     def hourly_net_mw_per_mwt(self) -> pd.Series[float]:
-        """The same in each hour's weather."""
+        """Output less the condenser's and the pumps' use, per heat, at full load in each hour's weather."""
         cycle = self.equipment.cycle
-        kept = self.hourly["cycle_ambient_factor"] * (1 - self.hourly["condenser_fraction"])
-        return cycle.max_mw * kept / cycle.max_mwt - cycle.pump_mw_per_mwt
+        kept = self.hourly["full_load_mw"] * (1 - self.hourly["condenser_fraction"])
+        return kept / cycle.max_mwt - cycle.pump_mw_per_mwt
+
+    @property
+    def net_mw_per_mwt(self) -> float:
+        """Its mean."""
+        return float(self.hourly_net_mw_per_mwt.mean())
 
     @property
     def net_max_mw(self) -> float:
@@ -115,8 +113,14 @@ def thermal_plant(settings: PlantSettings, record: WeatherRecord) -> ThermalPlan
         hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h")
         hours = hours[(hours.month != 2) | (hours.day != 29)]
         plant = build_plant(settings, prepare_resource(settings, _as_weather(record, hours)))
-        conditions = pd.DataFrame(plant.conditions._asdict(), index=hours).drop(columns="pv_mw")
-        years.append(conditions[hours.isin(record.table.index)])
+        given = plant.conditions
+        columns = {
+            "field_mwt": given.field_mwt,
+            # The factor is relative to its own year's mean; rounding removes the last trace of other hours.
+            "full_load_mw": (plant.equipment.cycle.max_mw * given.cycle_ambient_factor).round(6),
+            "condenser_fraction": given.condenser_fraction,
+        }
+        years.append(pd.DataFrame(columns, index=hours)[hours.isin(record.table.index)])
     return ThermalPlant(plant.equipment, pd.concat(years))
 
 

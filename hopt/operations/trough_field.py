@@ -22,7 +22,7 @@ SUBSTEPS = 12
 
 
 class FieldSettings(Section):
-    """EuroTrough collectors on north-south axes. Defaults are those of Velarde et al. where it prints them."""
+    """EuroTrough collectors on north-south axes. Defaults are Velarde et al.'s, where they print them."""
 
     loops: Positive = 150
     """Loops of collectors."""

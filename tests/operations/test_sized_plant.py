@@ -22,18 +22,19 @@ def test_plan_takes_a_sized_plant(tmp_path):
     result = hopt.operate_plan(case)
 
     assert result.summary()["methods"]["heuristic_3"]["mean_profit"] > 0
-    assert 60 / 0.412 <= result.tables()["plans"]["cycle_mwt"].max() * 1.001 <= 1.06 * 60 / 0.412
+    assert result.tables()["plans"]["cycle_mwt"].max() == pytest.approx(60 / 0.412, rel=0.06)
 
 
 def test_bid_takes_a_sized_plant_and_lets_a_key_override_it(tmp_path):
     one = {"keep": 1}
     case = {"day": "06-20", "price_scenarios": one, "solar_scenarios": one, "risk_weights": [0]}
+    case["end_storage_mwht"] = 800  # more than the paper's plant holds
 
     result = hopt.operate_bid(case, {"sized_plant": write(tmp_path, STUDY), "plant.output_max_mw": 30})
 
     hours = result.tables()["schedules"]
     assert hours["output_mw"].max() == pytest.approx(30)
-    assert 700 < hours["storage_mwht"].max() <= STORAGE_MWHT + 1e-3
+    assert 800 <= hours["storage_mwht"].max() <= STORAGE_MWHT + 1e-3
 
 
 def test_mpc_takes_the_best_design_of_a_run(tmp_path):

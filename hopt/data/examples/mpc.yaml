@@ -1,7 +1,7 @@
 # Five controllers of the 50 MW trough plant of Velarde et al. (2023), on the bundled year.
 weather: example:daggett
 prices: example:rice-2015
-day: 04-01                  # the first day; scenarios come from the 60 days before it
+day: 03-21                  # the first day; scenarios come from the 60 days before it
 days: 6
 horizon_days: 4
 step_minutes: 20

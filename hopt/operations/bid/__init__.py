@@ -8,26 +8,28 @@ from hopt.operations.bid.case import BidCase
 from hopt.operations.bid.frontier import solve_frontier
 from hopt.operations.bid.problem import load_problem
 from hopt.operations.bid.result import BidResult
+from hopt.operations.workers import Workers
 from hopt.study.loading import Source, load_case
 
 
-def operate_bid(case: Source, values: Mapping[str, Any] | None = None) -> BidResult:
+def operate_bid(
+    case: Source,
+    values: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+) -> BidResult:
     """Make hourly offer curves for each weight of risk in a case: a path, ``example:bid`` or a mapping.
 
-    ``values`` sets dotted keys of the case.
+    ``values`` sets dotted keys of the case. ``workers`` (default: one) share the weights,
+    on the Ray cluster at ``address`` if given.
 
     Raises:
         InputError: if the case or its files are wrong.
         EvaluationError: if the time limit ends a solve before it has any offers.
     """
+    place = Workers(workers, address)
     settings = load_case(BidCase, case, values)
     require_solver(settings.solver, "solver")
     problem = load_problem(settings)
-    bids = solve_frontier(
-        problem,
-        sorted(set(settings.risk_weights)),
-        gap=settings.gap,
-        time_limit_s=settings.time_limit_s,
-        solver=settings.solver,
-    )
-    return BidResult(problem, bids)
+    return BidResult(problem, solve_frontier(problem, settings, place))

@@ -18,10 +18,12 @@ from numpy.typing import NDArray
 
 from hopt.dispatch.solver import Solution, relative_gap, solve
 from hopt.errors import EvaluationError, InputError
+from hopt.operations.bid.case import BidCase
 from hopt.operations.bid.model import Problem, build_model, build_plant_model
 from hopt.operations.compiled_model import CompiledModel
 from hopt.operations.days import HOURS
 from hopt.operations.scenarios import conditional_value_at_risk
+from hopt.operations.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -56,15 +58,16 @@ class Bid:
         return relative_gap(self.objective(self.risk_weight), self.bound)
 
 
-def solve_frontier(
-    problem: Problem, risk_weights: list[float], *, gap: float, time_limit_s: float, solver: str
-) -> list[Bid]:
+def solve_frontier(problem: Problem, case: BidCase, workers: Workers) -> list[Bid]:
     """A bid for each weight: the best for it among all those found.
 
     Choosing so makes expected profit fall and CVaR rise with the weight, even though no solve is exact.
     """
-    bidder = _Bidder(problem, time_limit_s)
-    found = [bidder.bid(weight, gap, time_limit_s, solver) for weight in risk_weights]
+    for sun in range(len(problem.sun_mwt)):  # refuses an impossible start before the long work
+        _Follower(problem, sun).follow(0, np.zeros(HOURS), case.time_limit_s, case.time_limit_s)
+    weights = sorted(set(case.risk_weights))
+    shares = [weights] if workers.in_process else [[weight] for weight in weights]
+    found = [bid for share in workers.map(_bids, (problem, case), shares) for bid in share]
     return [
         replace(
             max(found, key=lambda other: other.objective(own.risk_weight)),
@@ -76,14 +79,17 @@ def solve_frontier(
     ]
 
 
+def _bids(problem: Problem, case: BidCase, risk_weights: list[float]) -> list[Bid]:
+    bidder = _Bidder(problem)
+    return [bidder.bid(weight, case.gap, case.time_limit_s, case.solver) for weight in risk_weights]
+
+
 class _Bidder:
     """Holds the models between weights, as building them takes as long as a solve."""
 
-    def __init__(self, problem: Problem, time_limit_s: float) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.followers = [_Follower(problem, sun) for sun in range(len(problem.sun_mwt))]
-        for follower in self.followers:  # refuses an impossible start before the long work
-            follower.follow(0, np.zeros(HOURS), time_limit_s, time_limit_s)
         self.model = build_model(problem)
         self.relaxation = CompiledModel(self.model, relaxed=True)
         self.fixed = self.relaxation.copy()
@@ -102,7 +108,10 @@ class _Bidder:
             program.set_costs(self.columns["expected_profit"], 1 - weight)
             program.set_costs(self.columns["cvar"], weight)
             program.forget_basis()
-        bound = _objective(self.relaxation.solve(time_limit_s=left_s(), **_INTERIOR_POINT), time_limit_s)
+        relaxed = self.relaxation.solve(time_limit_s=left_s(), run_crossover="off", **_INTERIOR_POINT)
+        if relaxed.status == "failed":  # HiGHS cannot always undo its presolve without a vertex
+            relaxed = self.relaxation.solve(time_limit_s=left_s(), run_crossover="on", **_INTERIOR_POINT)
+        bound = _objective(relaxed, time_limit_s)
         offers = self.relaxation.values[self.columns["offer"]]
         for price, sun in np.ndindex(self.problem.probabilities.shape):
             hours = self.followers[sun].follow(price, offers[price], left_s(), time_limit_s)
@@ -156,20 +165,16 @@ class _Follower:
         solution = program.solve(time_limit_s=left_s, mip_rel_gap=1e-3, **_PLAIN_BRANCHING)
         if solution.status == "infeasible":
             raise InputError(
-                f"start: the plant cannot get through solar scenario {self.label} from this state. It lacks the "
-                "heat to finish its minimum up time, or to end with end_storage_mwht. Raise start.storage_mwht "
-                "or start.hours_in_state, or lower end_storage_mwht."
+                f"start: the plant cannot get through solar scenario {self.label} from this state. It "
+                "lacks the heat to finish its minimum up time, or to end with end_storage_mwht. Raise "
+                "start.storage_mwht or start.hours_in_state, or lower end_storage_mwht."
             )
         _objective(solution, time_limit_s)
         return {name: program.values[columns[name]].round() for name in ("on", "discharging")}
 
 
 # With weight on CVaR, the simplex method takes minutes over the relaxation of 250 scenarios.
-_INTERIOR_POINT: dict[str, float | str] = {
-    "solver": "ipm",
-    "run_crossover": "off",
-    "ipm_optimality_tolerance": 1e-6,
-}
+_INTERIOR_POINT: dict[str, float | str] = {"solver": "ipm", "ipm_optimality_tolerance": 1e-6}
 # On a model of one day, these heuristics take longer than branching to the optimum does.
 _PLAIN_BRANCHING = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -185,6 +190,6 @@ def _objective(solution: Solution, time_limit_s: float) -> float:
         return solution.objective
     if solution.status == "stopped":
         raise EvaluationError(
-            f"No offers were found within time_limit_s ({time_limit_s:g} s). Raise it, or keep fewer scenarios."
+            f"No offers were found in time_limit_s ({time_limit_s:g} s). Raise it, or keep fewer scenarios."
         )
     raise EvaluationError(f"The solver found no offers: it ended as {solution.status}.")

@@ -7,22 +7,28 @@ from hopt.operations.mpc.case import CONTROLLERS, MpcCase
 from hopt.operations.mpc.loop import run_closed_loop
 from hopt.operations.mpc.problem import load_problem
 from hopt.operations.mpc.result import MpcResult
+from hopt.operations.workers import Workers
 from hopt.study.loading import Source, load_case
 
 
-def operate_mpc(case: Source, values: Mapping[str, Any] | None = None) -> MpcResult:
+def operate_mpc(
+    case: Source,
+    values: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+) -> MpcResult:
     """Run each controller of a case, which is a path, ``example:mpc`` or a mapping, through its days.
 
-    ``values`` sets dotted keys of the case.
+    ``values`` sets dotted keys of the case. ``workers`` (default: one) share the controllers,
+    on the Ray cluster at ``address`` if given.
 
     Raises:
         InputError: if the case or its files are wrong.
     """
+    place = Workers(workers, address)
     settings = load_case(MpcCase, case, values)
     problem = load_problem(settings)
-    runs = {
-        name: run_closed_loop(problem, name, settings.time_limit_s)
-        for name in CONTROLLERS
-        if name in settings.methods
-    }
-    return MpcResult(problem, runs)
+    names = [name for name in CONTROLLERS if name in settings.methods]
+    runs = place.map(run_closed_loop, (problem, settings.time_limit_s), names)
+    return MpcResult(problem, dict(zip(names, runs, strict=True)))

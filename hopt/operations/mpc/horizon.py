@@ -22,7 +22,7 @@ Slots = NDArray[np.int64]
 """That of the state now, then those of the steps ahead."""
 
 HOLDING_REWARD = 1e-4
-"""Per MWh and hour in storage. It settles ties for the fuller tank, so no sun is spilled that could be kept."""
+"""Per MWh and hour in storage. It settles ties for the fuller tank, so sun is kept and not spilled."""
 MEAN_WEIGHT = 1e-3
 """The worst scenario says nothing of the others, so min-max keeps a trace of the mean to settle them."""
 
@@ -42,7 +42,7 @@ def build_model(plant: MpcPlant, step_hours: float, slots: int, scenarios: int) 
     model.charge = pyo.Var(model.slots, bounds=(0, plant.charge_max_mw))  # 15a
     model.discharge = pyo.Var(model.slots, bounds=(0, plant.discharge_max_mw))  # 15b
     model.usable = pyo.Var(model.slots, bounds=(0, plant.storage_max_mwh - plant.storage_min_mwh))  # 15c
-    model.output = pyo.Var(model.scenarios, model.slots, bounds=(0, plant.output_max_mw))  # 16
+    model.output = pyo.Var(model.scenarios, model.slots, bounds=(-plant.charge_max_mw, plant.output_max_mw))
     _add_storage_balance(model, plant, step_hours)
     _add_grid_balance(model)
     _add_income(model)
@@ -63,7 +63,11 @@ def _add_storage_balance(model: pyo.ConcreteModel, plant: MpcPlant, step_hours: 
 
 
 def _add_grid_balance(model: pyo.ConcreteModel) -> None:
-    """The second row of 14b. It is an inequality because the field can turn away from the sun."""
+    """The second row of 14b. It is an inequality because the field can turn away from the sun.
+
+    The lower limit of 16 is soft: charge that a scenario's sun cannot supply counts as sales lost. Were it
+    hard, one dull scenario would forbid all later charging, and the tank would be filled far too early.
+    """
     model.sun = pyo.Var(model.scenarios, model.slots)
     model.grid_balance = pyo.ConstraintList()
     for (scenario, k), output in model.output.items():
@@ -100,7 +104,8 @@ class Horizon:
         """The flow for this step, given the sun and the price of it and those after. None if out of time."""
         slots = (step + np.arange(-1, len(price))) % len(self._earned_per_mw)
         self._set_outlook(slots, sun_mw, price)
-        self._set_state(slots, state)
+        mean_sun_mw = sun_mw.mean()
+        self._set_limits(slots, state, mean_sun_mw)
         if (free := self._solve(slots, time_limit_s)) is None:
             return None
         bound, (first_mw, second_mw) = free
@@ -109,7 +114,7 @@ class Horizon:
         # Storage must rest between these two steps: try giving up each of them.
         branches = []
         for slot, flow_mw in ((slots[1], first_mw), (slots[2], second_mw)):
-            self._set_state(slots, state)
+            self._set_limits(slots, state, mean_sun_mw)
             self._program.set_bounds(self._columns["charge" if flow_mw > 0 else "discharge"][[slot]], 0, 0)
             if (branch := self._solve(slots, time_limit_s)) is None:
                 return None
@@ -121,7 +126,8 @@ class Horizon:
         program, columns = self._program, self._columns
         sun = np.pad(sun_mw.values, ((0, 0), (1, 0)))
         program.set_bounds(columns["sun"][:, slots], sun, sun)
-        for slot, earned in zip(slots[1:], self._step_hours * price, strict=True):
+        # At a negative price the plant sells nothing, so neither sales nor their loss count.
+        for slot, earned in zip(slots[1:], self._step_hours * np.maximum(price, 0), strict=True):
             if earned != self._earned_per_mw[slot]:
                 self._earned_per_mw[slot] = earned
                 for row, column in zip(self._sales, columns["output"][:, slot], strict=True):
@@ -129,19 +135,19 @@ class Horizon:
         program.set_costs(columns["income"], sun_mw.probabilities * (MEAN_WEIGHT if self._worst_case else 1))
         program.set_costs(columns["worst_income"], float(self._worst_case))
 
-    def _set_state(self, slots: Slots, state: State) -> None:
+    def _set_limits(self, slots: Slots, state: State, mean_sun_mw: Array) -> None:
+        """Hold the state now, and charge no faster than the sun is expected to allow."""
         plant, program, columns = self._plant, self._program, self._columns
-        held, first, ahead = slots[:1], slots[1:2], slots[1:]
+        held, ahead = slots[:1], slots[1:]
         usable_mwh = state.stored_mwh - plant.storage_min_mwh
         program.set_bounds(columns["usable"][held], usable_mwh, usable_mwh)
         program.set_bounds(columns["usable"][ahead], 0, plant.storage_max_mwh - plant.storage_min_mwh)
         program.set_bounds(columns["cut"][held], -np.inf, np.inf)
         program.set_bounds(columns["cut"][ahead], 0, 0)
-        limits = zip(flow_limits(plant, 0.0), flow_limits(plant, state.storage_mw), strict=True)
-        for name, (later_mw, first_mw) in zip(("charge", "discharge"), limits, strict=True):
-            program.set_bounds(columns[name][held], 0, 0)
-            program.set_bounds(columns[name][ahead], 0, later_mw)
-            program.set_bounds(columns[name][first], 0, first_mw)
+        most_mw = np.tile(flow_limits(plant, 0.0), (len(slots), 1)).astype(float)
+        most_mw[:2] = (0, 0), flow_limits(plant, state.storage_mw)
+        program.set_bounds(columns["charge"][slots], 0, np.minimum(most_mw[:, 0], np.append(0, mean_sun_mw)))
+        program.set_bounds(columns["discharge"][slots], 0, most_mw[:, 1])
 
     def _solve(self, slots: Slots, time_limit_s: float) -> tuple[float, list[float]] | None:
         """The objective, and the flows into storage in the first two steps."""

@@ -37,7 +37,7 @@ def heuristic(plant: MpcPlant, sun_mw: float) -> Command:
     return Command(sun_mw - plant.output_max_mw, plant.output_max_mw)
 
 
-def run_closed_loop(problem: Problem, controller: Controller, time_limit_s: float) -> Run:
+def run_closed_loop(problem: Problem, time_limit_s: float, controller: Controller) -> Run:
     """At each step, decide on what is known, then let the plant meet the sun that comes."""
     started, plant, step_hours = time.perf_counter(), problem.plant, 1 / problem.steps_per_hour
     state, horizon = State(problem.start_mwh, 0.0), None

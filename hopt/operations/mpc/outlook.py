@@ -1,4 +1,4 @@
-"""What a controller expects of the coming days: classes of sunshine, scenarios and prices (sections 4.2, 4.3)."""
+"""What a controller expects of the days ahead: classes of sunshine, scenarios and prices (4.2, 4.3)."""
 
 from __future__ import annotations
 
@@ -32,10 +32,11 @@ class Outlook:
 
 def describe_days(weather: WeatherRecord, classes: SunshineClasses) -> pd.DataFrame:
     """Each whole day's `sunshine` as a share of a clear sky's, its `sky` and its mean `wind_m_per_s`."""
+    from pvlib.atmosphere import alt2pres
     from pvlib.clearsky import simplified_solis
 
     table, elevation = weather.table, 90 - np.degrees(sun_angles(weather)[0])
-    clear = simplified_solis(elevation.clip(min=0), pressure=100 * table["pressure_mbar"].mean())["dni"]
+    clear = simplified_solis(elevation.clip(min=0), pressure=alt2pres(weather.location.elevation_m))["dni"]
     clear_daily = whole_days(pd.Series(clear * (elevation > 0), index=table.index)).sum(axis=1)
     sunshine = (whole_days(table["dni_w_per_m2"]).sum(axis=1) / clear_daily.where(clear_daily > 0)).fillna(0)
     ranks = np.digitize(sunshine, [classes.cloudy, classes.partly_cloudy, classes.sunny])
@@ -45,7 +46,7 @@ def describe_days(weather: WeatherRecord, classes: SunshineClasses) -> pd.DataFr
 
 def nearest_in_season(dates: pd.DatetimeIndex, day: pd.Timestamp, count: int) -> pd.DatetimeIndex:
     """The ``count`` dates whose place in the year is nearest to that of ``day``; among equals, the latest."""
-    apart = np.abs(dates.dayofyear.to_numpy() - day.dayofyear)
+    apart = np.abs(dates.day_of_year.to_numpy() - day.day_of_year)
     order = np.lexsort((-np.arange(len(dates)), np.minimum(apart, 365 - apart)))
     return dates[np.sort(order[:count])]
 

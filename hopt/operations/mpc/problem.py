@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -70,8 +70,9 @@ def load_problem(case: MpcCase) -> Problem:
     sun_days, thermal = _solar_output(case, sized, weather)
     run_sun = days_from(sun_days, case.day, case.days, "weather")
     described = describe_days(weather, case.classes)
-    history, usual_wind = _history(case, sized, sun_days, described, pd.DatetimeIndex(run_sun.index))
-    expected = _expected_weather(case, described, pd.DatetimeIndex(run_sun.index), usual_wind)
+    run = pd.DatetimeIndex(run_sun.index)
+    history, usual_wind, thermal = _history(case, sized, sun_days, described, thermal, run)
+    expected = _expected_weather(case, described, run, usual_wind)
     plant = _plant(case, sized, thermal)
     low, high = plant.storage_min_mwh, plant.storage_max_mwh
     design_efficiency = float(cycle_efficiency(plant, case.field.outlet_c, DESIGN_AMBIENT_C))
@@ -114,16 +115,21 @@ def _history(
     sized: Settings | None,
     sun_days: pd.DataFrame,
     described: pd.DataFrame,
+    thermal: ThermalPlant | None,
     run: pd.DatetimeIndex,
-) -> tuple[History, float]:
-    """The days from which scenarios are drawn, and their median wind."""
+) -> tuple[History, float, ThermalPlant | None]:
+    """The days from which scenarios are drawn, their median wind, and a sized plant over those days alone.
+
+    The plant's net ratings follow from its mean weather, which must not be weather still to come.
+    """
     if case.history is None:
         place, which = "weather", f"before {run[0]:%Y-%m-%d}"
         dates = pd.DatetimeIndex(sun_days.index[sun_days.index < run[0]])
     else:
         place, which = "history", "besides those of the run"
         weather = read_weather(case.history, key="history", step_minutes=60)
-        sun_days, described = _solar_output(case, sized, weather)[0], describe_days(weather, case.classes)
+        sun_days, thermal = _solar_output(case, sized, weather)
+        described = describe_days(weather, case.classes)
         dates = pd.DatetimeIndex(sun_days.index.difference(run))
     if len(dates) < case.history_days:
         raise InputError(
@@ -133,7 +139,12 @@ def _history(
         )
     chosen = described.loc[nearest_in_season(dates, run[0], case.history_days)]
     sun_mw = scenario_set(sun_days.loc[chosen.index], labels=date_labels(chosen))
-    return History(sun_mw, list(chosen["sky"]), case.seed), float(chosen["wind_m_per_s"].median())
+    if thermal:
+        hourly = thermal.hourly
+        thermal = replace(
+            thermal, hourly=hourly[pd.DatetimeIndex(hourly.index).normalize().isin(chosen.index)]
+        )
+    return History(sun_mw, list(chosen["sky"]), case.seed), float(chosen["wind_m_per_s"].median()), thermal
 
 
 def _expected_weather(

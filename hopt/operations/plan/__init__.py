@@ -8,18 +8,27 @@ from hopt.operations.plan.case import PlanCase
 from hopt.operations.plan.methods import make_plans
 from hopt.operations.plan.problem import load_problem
 from hopt.operations.plan.result import PlanResult
+from hopt.operations.workers import Workers
 from hopt.study.loading import Source, load_case
 
 
-def operate_plan(case: Source, values: Mapping[str, Any] | None = None) -> PlanResult:
+def operate_plan(
+    case: Source,
+    values: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+) -> PlanResult:
     """Make a plan by each method of a case, which is a path, ``example:plan`` or a mapping, and judge them.
 
-    ``values`` sets dotted keys of the case.
+    ``values`` sets dotted keys of the case. ``workers`` (default: one) share the plans for known weather,
+    on the Ray cluster at ``address`` if given.
 
     Raises:
         InputError: if the case or its files are wrong.
     """
+    place = Workers(workers, address)
     settings = load_case(PlanCase, case, values)
     require_solver(settings.milp.solver, "milp.solver")
     problem = load_problem(settings)
-    return PlanResult(problem, make_plans(problem, settings))
+    return PlanResult(problem, make_plans(problem, settings, place))

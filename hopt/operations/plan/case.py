@@ -12,7 +12,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class PlanPlant(Section):
-    """The plant. Defaults are tables 1 and 2 of Mohammadzadeh et al.; None takes hopt's value for that plant."""
+    """The plant. Defaults are tables 1 and 2 of Mohammadzadeh et al.; None takes hopt's own value."""
 
     receiver_min_mwt: Positive = 175
     """Q^rl."""
@@ -91,7 +91,7 @@ class Milp(Section):
 
     solver: str = "highs"
     """The Pyomo solver."""
-    time_limit_s: Positive = 30
+    time_limit_s: Positive = 20
     """The solver then returns the best plan that it has."""
     gap: Fraction = 1e-3
     """It stops once it is proven within this share of the best."""
@@ -125,9 +125,9 @@ class PlanCase(Section):
     start_storage_mwht: NonNegative | None = None
     """Heat in storage at the first midnight, when both units are off. Default: the least, as in the paper."""
     time_weight: float = Field(1, ge=0.9, le=1)
-    """Weight in the objective of an hour's profit against the hour before. Reported profits are unweighted."""
+    """The objective's weight on an hour's profit against the hour before. Reported profits are unweighted."""
     known_weather: Literal["fast", "exact"] = "fast"
-    """How to plan for one known sequence: `fast` (recursion, then search), or `exact` (the MILP from there)."""
+    """How to plan for a known sequence: `fast` (recursion, then search), or `exact` (then the MILP)."""
     search: Search = Search()
     milp: Milp = Milp()
     seed: int = Field(0, ge=0)

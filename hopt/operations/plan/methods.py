@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,8 +17,9 @@ from hopt.operations.plan.milp import solve_plan
 from hopt.operations.plan.problem import Problem
 from hopt.operations.plan.recursion import plan_for_known_weather
 from hopt.operations.plan.search import improve
-from hopt.operations.plan.simulator import Array, expected_profit
+from hopt.operations.plan.simulator import Array, Market, Tower, expected_profit
 from hopt.operations.scenarios import ScenarioSet, reduce_forward, scenario_set
+from hopt.operations.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +43,9 @@ def weather_sets(problem: Problem) -> dict[str, ScenarioSet]:
     return {"scenario": problem.scenarios, "sampling": problem.sampling, "testing": problem.testing}
 
 
-def make_plans(problem: Problem, case: PlanCase) -> dict[Method, Outcome]:
+def make_plans(problem: Problem, case: PlanCase, workers: Workers) -> dict[Method, Outcome]:
     """Apply each of the case's methods."""
-    planner = _Planner(problem, case)
+    planner = _Planner(problem, case, workers)
     outcomes: dict[Method, Outcome] = {}
     for method in reversed(METHODS):  # perfect knowledge last, as it may borrow the others' plans
         if method in case.methods:
@@ -61,16 +64,60 @@ class _Known:
     gap: float | None
 
 
+def _plan_known(tower: Tower, market: Market, case: PlanCase, sun_mwt: Array) -> _Known:
+    _compile(tower, market)
+    started, alone, gap = time.perf_counter(), scenario_set([sun_mwt]), None
+    plan = plan_for_known_weather(tower, market, alone.values[0])
+    plan, _ = improve(
+        tower,
+        market,
+        plan,
+        alone,
+        trials=POLISHING_TRIALS,
+        seed=case.seed,
+        time_limit_s=case.search.time_limit_s,
+    )
+    if case.known_weather == "exact":
+        exact, solution = solve_plan(tower, market, alone, plan, **dict(case.milp))
+        plan, gap = _best(tower, market, [exact, plan], alone), solution.gap
+    return _Known(plan, time.perf_counter() - started, gap)
+
+
+def _compile(tower: Tower, market: Market) -> None:
+    """Run the kernels on one dark step, so that no method's time or time limit counts compiling them."""
+    dark, first_step = scenario_set([[0.0]]), Market(market.price[:1], market.weight[:1])
+    idle = plan_for_known_weather(tower, first_step, dark.values[0])
+    improve(tower, first_step, idle, dark, trials=0, seed=0, time_limit_s=math.inf)
+
+
+def _objective(tower: Tower, market: Market, plan: Array, sun: ScenarioSet) -> float:
+    return expected_profit(tower, market, plan, sun.values, sun.probabilities)
+
+
+def _best(tower: Tower, market: Market, plans: list[Array], sun: ScenarioSet) -> Array:
+    return max(plans, key=lambda plan: _objective(tower, market, plan, sun))
+
+
 class _Planner:
     """Keeps the plans that several methods build on."""
 
-    def __init__(self, problem: Problem, case: PlanCase) -> None:
+    def __init__(self, problem: Problem, case: PlanCase, workers: Workers) -> None:
+        """Plan for every sequence that one of the case's methods takes as known."""
         self.problem, self.case = problem, case
-        self._known: dict[bytes, _Known] = {}
-        # Compile off the clock.
-        dark = scenario_set(np.zeros((1, len(problem.market.price))))
-        idle = plan_for_known_weather(problem.tower, problem.market, dark.values[0])
-        self._improve(idle, dark, trials=100)
+        self._typical = np.tile(reduce_forward(problem.typical_days, 1).values[0], case.days)
+        needs: dict[Method, Iterable[Array]] = {
+            "perfect": [*problem.sampling.values, *problem.testing.values],
+            "heuristic_1": problem.scenarios.values,
+            "heuristic_3": [self._typical],
+        }
+        sequences = {
+            sun.tobytes(): sun
+            for method in case.methods
+            for sun in needs.get(method, problem.sampling.values)
+        }
+        _compile(problem.tower, problem.market)
+        plans = workers.map(_plan_known, (problem.tower, problem.market, case), list(sequences.values()))
+        self._known = dict(zip(sequences, plans, strict=True))
 
     def perfect(self, other_plans: list[Array]) -> Outcome:
         """Each sequence gets its own plan, or another method's if that happens to suit it better."""
@@ -102,18 +149,14 @@ class _Planner:
     @cached_property
     def heuristic_3(self) -> Outcome:
         """The plan for the month's medoid day, repeated."""
-        known = self._for_known(
-            np.tile(reduce_forward(self.problem.typical_days, 1).values[0], self.case.days)
-        )
+        known = self._for_known(self._typical)
         return self._outcome(known.plan, known.seconds)
 
     @cached_property
     def search(self) -> Outcome:
         """Heuristic 2's plan, improved against the whole sampling set."""
         start, started = self.heuristic_2, time.perf_counter()
-        plan, finished = self._improve(
-            start.plans["sampling"], self.problem.sampling, self.case.search.trials
-        )
+        plan, finished = self._improve(start.plans["sampling"], self.problem.sampling)
         if not finished:
             log.warning("search.time_limit_s ended the search before all its trials.")
         outcome = self._outcome(plan, start.seconds + time.perf_counter() - started)
@@ -123,12 +166,17 @@ class _Planner:
     def milp(self) -> Outcome:
         """The stochastic MILP, started from the search's plan once that is fitted to the scenarios."""
         search, started, problem = self.search, time.perf_counter(), self.problem
-        start, _ = self._improve(search.plans["sampling"], problem.scenarios, self.case.search.trials)
+        start, _ = self._improve(search.plans["sampling"], problem.scenarios)
         plan, solution = solve_plan(
             problem.tower, problem.market, problem.scenarios, start, **dict(self.case.milp)
         )
         plan = self._best([plan, start], problem.scenarios)
-        details = {"status": solution.status, "objective": solution.objective, "gap": solution.gap}
+        details = {
+            "status": solution.status,
+            "start_objective": _objective(problem.tower, problem.market, start, problem.scenarios),
+            "objective": solution.objective,
+            "gap": solution.gap,
+        }
         return replace(self._outcome(plan, search.seconds + time.perf_counter() - started), details=details)
 
     def _outcome(self, plan: Array, seconds: float) -> Outcome:
@@ -141,26 +189,11 @@ class _Planner:
         return self._outcome(plan, time.perf_counter() - started + sum(each.seconds for each in candidates))
 
     def _for_known(self, sun_mwt: Array) -> _Known:
-        if (key := sun_mwt.tobytes()) not in self._known:
-            started, tower, market = time.perf_counter(), self.problem.tower, self.problem.market
-            alone, gap = scenario_set([sun_mwt]), None
-            plan, _ = self._improve(
-                plan_for_known_weather(tower, market, alone.values[0]), alone, POLISHING_TRIALS
-            )
-            if self.case.known_weather == "exact":
-                exact, solution = solve_plan(tower, market, alone, plan, **dict(self.case.milp))
-                plan, gap = self._best([exact, plan], alone), solution.gap
-            self._known[key] = _Known(plan, time.perf_counter() - started, gap)
-        return self._known[key]
+        return self._known[sun_mwt.tobytes()]
 
-    def _improve(self, plan: Array, sun: ScenarioSet, trials: int) -> tuple[Array, bool]:
-        problem, limit_s = self.problem, self.case.search.time_limit_s
-        return improve(
-            problem.tower, problem.market, plan, sun, trials=trials, seed=self.case.seed, time_limit_s=limit_s
-        )
+    def _improve(self, plan: Array, sun: ScenarioSet) -> tuple[Array, bool]:
+        tower, market = self.problem.tower, self.problem.market
+        return improve(tower, market, plan, sun, seed=self.case.seed, **dict(self.case.search))
 
     def _best(self, plans: list[Array], sun: ScenarioSet) -> Array:
-        tower, market = self.problem.tower, self.problem.market
-        return max(
-            plans, key=lambda plan: expected_profit(tower, market, plan, sun.values, sun.probabilities)
-        )
+        return _best(self.problem.tower, self.problem.market, plans, sun)

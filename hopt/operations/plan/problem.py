@@ -79,7 +79,7 @@ def load_problem(case: PlanCase) -> Problem:
     times = pd.DatetimeIndex(thermal.hourly.index)
     seen = thermal.hourly[times.normalize().isin(sampling_days.index) & (times.month == case.month)]
     derived = _own_use(thermal, float(seen["condenser_fraction"].mean()))
-    derived |= _sizes_and_costs(thermal, sized.dispatch.costs) if sized else {}
+    derived |= _sizes_and_costs(thermal, sized.dispatch.costs, derived["condenser_fraction"]) if sized else {}
     return Problem(
         tower=build_tower(
             _complete(case.plant, derived, thermal), case.step_minutes, case.start_storage_mwht
@@ -115,8 +115,8 @@ def _sequences(days: pd.DataFrame, case: PlanCase, length: int, name: str, least
     if len(joined) < least:
         remedy = "lower scenarios" if name == "sampling" else "hold back more"
         raise InputError(
-            f"weather: too little history. The {name} set has {len(joined)} sequences of {length} days in month "
-            f"{case.month}, and needs {least}. Give a longer record, or {remedy}."
+            f"weather: too little history. The {name} set has {len(joined)} sequences of {length} days in "
+            f"month {case.month}, and needs {least}. Give a longer record, or {remedy}."
         )
     return scenario_set(
         np.repeat(joined.to_numpy(), 60 // case.step_minutes, axis=1), labels=date_labels(joined)
@@ -141,10 +141,12 @@ def _own_use(plant: ThermalPlant, condenser_fraction: float) -> dict[str, float]
     }
 
 
-def _sizes_and_costs(plant: ThermalPlant, costs: OperatingCosts) -> dict[str, float]:
+def _sizes_and_costs(
+    plant: ThermalPlant, costs: OperatingCosts, condenser_fraction: float
+) -> dict[str, float]:
     receiver, cycle = plant.equipment.receiver, plant.equipment.cycle
     # The model sells all that the cycle makes, so a grid limit below its rating limits its heat.
-    over_limit_mw = max(cycle.max_mw - plant.equipment.export_limit_mw, 0.0)
+    over_limit_mw = max(cycle.max_mw - plant.equipment.export_limit_mw / (1 - condenser_fraction), 0.0)
     return {
         "receiver_min_mwt": receiver.min_mwt,
         "receiver_max_mwt": max(receiver.rated_mwt, float(plant.hourly["field_mwt"].max())),
@@ -198,8 +200,8 @@ def build_tower(plant: PlanPlant, step_minutes: int, start_mwht: float | None) -
     one_step_mwht = hours * max(plant.cycle_max_mwt, derived["cycle_startup_mwt"])
     if high - low < one_step_mwht:
         raise InputError(
-            f"plant.storage_mwht: {high - low:g} MWht can be used, less than the {one_step_mwht:g} that the cycle "
-            "takes in one step. Give the plant more storage, or lower step_minutes."
+            f"plant.storage_mwht: {high - low:g} MWht can be used, less than the {one_step_mwht:g} that the "
+            "cycle takes in one step. Give the plant more storage, or lower step_minutes."
         )
     numbers = {name: float(value) for name, value in (dict(plant) | derived).items() if name in Tower._fields}
     return Tower(receiver_startup_steps=receiver_steps, cycle_startup_steps=cycle_steps, **numbers)

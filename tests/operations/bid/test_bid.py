@@ -108,7 +108,7 @@ def output_for(prices, sun, **plant):
 
 
 def test_runs_and_stops_last_their_minimum_times():
-    hours = output_for([100, -150] * 12, [125] * 24, min_up_hours=3, min_down_hours=4)
+    hours = output_for([100, -400] * 12, [125] * 24, min_up_hours=3, min_down_hours=4)
 
     spells = [(on, len(list(spell))) for on, spell in groupby(hours["output_mw"] > 0)]
 

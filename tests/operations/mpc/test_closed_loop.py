@@ -56,6 +56,21 @@ def test_only_the_perfect_forecast_sees_later_prices(weather, result):
     assert changed_methods(result, other, midnight) == {"perfect"}
 
 
+def test_a_sized_plant_takes_no_rating_from_later_weather(weather, tmp_path):
+    study = tmp_path / "study.yaml"
+    study.write_text(
+        "site: {weather: 'example:daggett', prices: 'example:rice-2015'}\n"
+        "plant: {grid: {limit_mw: 70}, tower: {cycle_mw: 60, solar_multiple: 2.5, storage_hours: 6}}"
+    )
+    noon, hotter = pd.Timestamp("2015-01-21 12:00"), weather.copy()
+    hotter.loc[noon:, "Temperature"] += 25
+
+    one, other = (run(each, sized_plant=str(study), methods=["standard"]) for each in (weather, hotter))
+
+    assert not changed_methods(one, other, noon)
+    assert changed_methods(one, other, noon + pd.Timedelta(days=1))
+
+
 def test_foresight_earns_most_and_the_heuristic_least(result):
     incomes = {name: each["income"] for name, each in result.summary()["methods"].items()}
 

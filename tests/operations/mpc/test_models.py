@@ -96,6 +96,18 @@ def test_min_max_prepares_for_the_dull_scenario(worst_case, charge_mw):
     assert decision.storage_mw == pytest.approx(charge_mw)
 
 
+def test_one_dull_scenario_does_not_forbid_later_charging():
+    # The tank holds 40. Filling it now forgoes 60 a MWh; from the likely surplus of the next step, far less.
+    plant = LOSSLESS.model_copy(update={"storage_max_mwh": 40.0})
+    sun = scenario_set([[40, 90, 0], [40, 0, 0]], [0.9, 0.1])
+
+    decision = Horizon(plant, 1, 3, 2, worst_case=False).decide(
+        0, State(0, 0), sun, np.array([60.0, 70, 100]), 10
+    )
+
+    assert decision.storage_mw == 0
+
+
 def test_storage_rests_in_the_cheaper_of_two_steps():
     horizon = Horizon(LOSSLESS.model_copy(update={"changeover": True}), 1, 3, 1, worst_case=False)
     sun = scenario_set([[50, 0, 0]])
