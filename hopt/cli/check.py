@@ -8,6 +8,7 @@ import logging
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,7 +74,7 @@ def _check_sensitivity(study: Study) -> None:
 
 
 def _sites(searches: list[Search]) -> dict[str, Site]:
-    """Each different site of the cases, their robust years and their forecasts, named by its first use."""
+    """Each different site of the cases and their robust years, named by its first use."""
     from hopt.dispatch.outlook import load_forecast
     from hopt.inputs import load_site
     from hopt.search.years import year_overrides
@@ -88,9 +89,11 @@ def _sites(searches: list[Search]) -> dict[str, Site]:
             if sources not in seen:
                 seen.add(sources)
                 names = [*filter(None, [search.case and f"case {search.case}", year and f"year {year}"])]
-                site = sites[", ".join(names)] = load_site(settings.site)
+                site = load_site(settings.site)
                 if forecast := load_forecast(settings, site):
-                    sites[", ".join([*names, "forecast"])] = forecast
+                    notes, warnings = site.notes + forecast.notes, site.warnings + forecast.warnings
+                    site = replace(site, notes=notes, warnings=warnings)
+                sites[", ".join(names)] = site
     return sites
 
 
@@ -152,6 +155,9 @@ def _site_lines(name: str, site: Site) -> Iterator[str]:
             f"{_peak(series) if series['min'] < series['max'] else ''}"
         )
         yield from _remarks(site, f"site.{key}")
+    for key in ("weather", "prices"):
+        if remarks := list(_remarks(site, f"dispatch.forecast.{key}")):
+            yield from [f"\nForecast of the {key}{place}", *remarks]
     yield f"\nCalendar{place}"
     yield f"  {str(site.time[0])[:10]} to {str(site.time[-1])[:10]}, 365 days of standard time"
     yield from _remarks(site, "site")

@@ -55,9 +55,10 @@ def overrides(args: argparse.Namespace) -> dict[str, Any]:
 def study_from(args: argparse.Namespace) -> "Study":
     """The study that the arguments name. If a key is wrong, the error also tells of its files' faults."""
     from hopt.study.loading import read_document
+    from hopt.study.settings import Settings
     from hopt.study.study import Study
 
-    document = read_document(args.study, overrides(args))
+    document = read_document(args.study, overrides(args), Settings)
     try:
         return Study(document)
     except InputError as error:

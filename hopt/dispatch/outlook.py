@@ -1,12 +1,13 @@
 """What the dispatch believes about the hours ahead: the truth, yesterday again, or a forecast file."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hopt.dispatch.window import Market
 from hopt.errors import InputError
-from hopt.inputs import load_site
+from hopt.inputs.loading import foretold_site
 from hopt.inputs.site import Site
 from hopt.plant.parameters import Conditions, Floats
 from hopt.study.settings import Settings
@@ -34,22 +35,19 @@ class Outlook(NamedTuple):
 
 def load_forecast(settings: Settings, site: Site) -> Site | None:
     """The site as the forecast files tell it, if there are any."""
-    files = {name: source for name, source in settings.dispatch.forecast if not isinstance(source, str)}
-    if not files:
+    forecast = settings.dispatch.forecast
+    weather = None if isinstance(forecast.weather, str) else forecast.weather
+    prices = None if isinstance(forecast.prices, str) else forecast.prices
+    if weather is None and prices is None:
         return None
-    foretold = load_site(settings.site.model_copy(update=files))
+    foretold = foretold_site(site, weather, prices, "dispatch.forecast")
     here, there = site.weather, foretold.weather
     if max(abs(here.latitude - there.latitude), abs(here.longitude - there.longitude)) > _FURTHEST_DEGREES:
         raise InputError(
             f"dispatch.forecast.weather is for {there.latitude:g}, {there.longitude:g}, but site.weather is "
             f"for {here.latitude:g}, {here.longitude:g}. Give a forecast for the same site."
         )
-    if here.utc_offset_hours != there.utc_offset_hours:
-        raise InputError(
-            f"dispatch.forecast.weather keeps UTC{there.utc_offset_hours:+g}, unlike site.weather. "
-            f"Set dispatch.forecast.weather.utc_offset_hours to {here.utc_offset_hours:g}."
-        )
-    return foretold
+    return foretold if settings.site.purchase_prices else replace(foretold, purchase_price=foretold.price)
 
 
 def persistent_series(settings: Settings) -> tuple[bool, bool, bool]:

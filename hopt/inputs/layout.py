@@ -10,9 +10,12 @@ from itertools import islice, pairwise
 
 from hopt.errors import InputError
 from hopt.inputs import limits
+from hopt.inputs.numbers import is_placeholder
 
+_CURRENCY = "(?:EUR|USD|GBP|AUD)"
 _NUMBER = (
-    r"[-+−–('$€£¥ ]*(?:[A-Z]{3} ?)?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?[-)$€£¥% \xa0]*(?:EUR|USD)?"  # noqa: RUF001
+    rf"[-+−–('$€£¥ ]*(?:{_CURRENCY} ?)?[.,]?\d[\d.,'’ \xa0\u202f]*"  # noqa: RUF001
+    rf"(?:[eE][-+]?\d+)?[-)$€£¥% \xa0]*{_CURRENCY}?"
 )
 _DATE_OR_TIME = (
     r"(?:[^\W\d]+\.?,? ){0,2}\d{1,4}(?:[-/.: ]+|st |nd |rd |th |年)(?:\d{1,2}|[^\W\d]{3,9})"
@@ -104,6 +107,10 @@ def _find_separator(text: str) -> tuple[str, str]:
     lines = _last_lines(text)
     if _is_one_column(lines, text):
         return text, "\t"
+    for separator in ";\t|":  # one column, and empty ones beside it
+        padded = [line.rstrip(f'{separator}" ') for line in lines if separator in line]
+        if sum(bool(_ONE_NUMBER.fullmatch(line.lstrip('" '))) for line in padded) > len(lines) / 2:
+            return text, separator
     scores = {}
     for separator in "\t;,|":
         rows = [_split(line, separator) for line in lines]
@@ -171,10 +178,23 @@ def _first_row_of_data(rows: list[Row], anchor: int, width: int) -> int | None:
             if not any(
                 is_header(each) and anchored[each + 1] and rows[each] not in rows[:at] for each in below
             ):
-                while at and anchored[at - 1] and _filled(rows[at - 1]) <= width:
+                while at and (
+                    (anchored[at - 1] and _filled(rows[at - 1]) <= width) or _is_faulty_data(rows[:at], row)
+                ):
                     at -= 1
                 return at
     return None
+
+
+def _is_faulty_data(above: list[Row], sound: Row) -> bool:
+    """Whether the last row above the data belongs to them, and must not pass for a header."""
+    row = above[-1]
+    if len(sound) == 1 or _filled(sound) == 1:
+        return _filled(row) == 1 and is_placeholder(max(row))
+    has_header = any(_filled(each) >= _filled(sound) and not _count_values(each) for each in above[-4:-1])
+    # Of a header with numbers in it, only the names that are numbers are values; of data, all but one.
+    same_kinds = sum(_is_value(a) != _is_value(b) for a, b in zip(row, sound, strict=False)) == 1
+    return has_header and len(row) == len(sound) <= 20 and same_kinds and _count_values(row) > 0
 
 
 def _split_off_header(above: list[Row], width: int) -> tuple[list[Row], Row]:

@@ -3,7 +3,7 @@
 import calendar
 import logging
 from collections.abc import Iterable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,11 +63,35 @@ def load_prices(source: SeriesSource | Contract, site: Site, key: str) -> Hourly
     """One year of prices from the setting ``key``, for the hours of ``site``."""
     if isinstance(source, Contract):
         return contract_prices(source, site.time)
-    weather = site.weather
-    location = Location(weather.latitude, weather.longitude, weather.elevation_m, weather.utc_offset_hours)
-    reading = _series(source, key, "price", location, [_year_of(site.time)])
+    reading = _series(source, key, "price", _location_of(site.weather), [_year_of(site.time)])
     _log(reading.warnings)
     return reading.arrays["value"]
+
+
+def foretold_site(site: Site, weather: WeatherSource | None, prices: SeriesSource | None, key: str) -> Site:
+    """``site`` with the weather and the sale price under ``key``, and with the notes on those alone."""
+    here, years = site.weather, [_year_of(site.time)]
+    readings: dict[str, Reading] = {}
+    problems: list[str] = []
+    for name, source in (("weather", weather), ("prices", prices)):
+        try:
+            if isinstance(source, WeatherSource):
+                readings[name] = _weather(source, f"{key}.{name}", years, here.utc_offset_hours)
+            elif source is not None:
+                readings[name] = _series(source, f"{key}.{name}", "price", _location_of(here), years)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    warnings = tuple(warning for reading in readings.values() for warning in reading.warnings)
+    _log(warnings)
+    return replace(
+        site,
+        weather=_as_weather(readings["weather"]) if weather else here,
+        price=readings["prices"].arrays["value"] if prices else site.price,
+        notes=tuple(note for reading in readings.values() for note in reading.notes),
+        warnings=warnings,
+    )
 
 
 def file_problems(document: Document) -> tuple[str, ...]:
@@ -134,6 +158,10 @@ def _as_weather(reading: Reading) -> Weather:
     assert reading.location is not None
     place = astuple(reading.location)
     return Weather(*place, **reading.arrays, digest=digest(place, *reading.arrays.values()))  # type: ignore[misc]
+
+
+def _location_of(weather: Weather) -> Location:
+    return Location(weather.latitude, weather.longitude, weather.elevation_m, weather.utc_offset_hours)
 
 
 def _hours_of(year: int) -> NDArray[np.datetime64]:

@@ -1,5 +1,6 @@
 """Numbers as people and spreadsheets spell them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,12 @@ class NumberError(ValueError):
     def __init__(self, row: int, problem: str) -> None:
         super().__init__(problem)
         self.row = row
+
+
+def is_placeholder(cell: str) -> bool:
+    """Whether a cell stands where a number should: a mark for a missing one, or a spreadsheet's error."""
+    text = cell.lower()
+    return text in MISSING or bool(re.fullmatch(r"[-+]?inf(inity)?|#[\w/]+[!?]|##+", text))
 
 
 def sample(column: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 HOURS_PER_YEAR = 8760
 NOMINAL_YEAR = 2001
 """Stands in where there is no year. Like SAM's year, it starts on a Monday and has 365 days."""
+NOMINAL_LEAP_YEAR = 2004
 
 Hourly = NDArray[np.float64]
 

@@ -19,7 +19,7 @@ from hopt.errors import InputError
 from hopt.inputs import limits
 from hopt.inputs.files import File, is_workbook, read_files, unpack
 from hopt.inputs.layout import VALUE, Layout, Row, find_layout
-from hopt.inputs.numbers import NumberError, is_numeric, to_numbers
+from hopt.inputs.numbers import NumberError, is_numeric, is_placeholder, to_numbers
 from hopt.inputs.remarks import Remarks, counted, listing
 from hopt.inputs.workbook import sheets_as_csv
 from hopt.study.text import decode_and_name
@@ -214,7 +214,7 @@ def from_layout(layout: Layout, name: str, remarks: Remarks) -> Table:
     filled = cells != ""
     is_comment = (
         leading.str.startswith("#")
-        & ~leading.str.startswith("#N/A")
+        & ~leading.str.fullmatch(r"#N/A|#[\w/]+[!?]|##+")
         & (cells.shape[1] > 1 or leading.str.startswith("# "))
     )
     repeats_header = (anchor == header[layout.anchor]) & (anchor != "")
@@ -240,7 +240,8 @@ def from_layout(layout: Layout, name: str, remarks: Remarks) -> Table:
 def _footer_rows(cells: pd.DataFrame, anchor: int) -> int:
     for count, row in enumerate(cells.iloc[:-300:-1].itertuples(index=False)):
         is_summary = _SUMMARY.match(next(cell for cell in row if cell)) and not VALUE.fullmatch(row[anchor])
-        if not is_summary and any(VALUE.fullmatch(cell[:100]) for cell in row):
+        is_gap = len(row) == 1 and is_placeholder(row[0]) and not row[0].startswith("-")
+        if is_gap or (not is_summary and any(VALUE.fullmatch(cell[:100]) for cell in row)):
             return count
     return 0
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from hopt.errors import InputError
+from hopt.study.letter_case import respelt
 from hopt.study.problems import describe, did_you_mean
 from hopt.study.section import EXAMPLE_PREFIX
 from hopt.study.tree import Tree, plain, with_values
@@ -27,8 +28,13 @@ class Document(NamedTuple):
     folder: Path
 
 
-def read_document(source: Source, values: Mapping[str, Any] | None = None) -> Document:
-    """Read a path, ``example:NAME`` or a mapping, and set the dotted keys in ``values``."""
+def read_document(
+    source: Source, values: Mapping[str, Any] | None = None, model: type[BaseModel] | None = None
+) -> Document:
+    """Read a path, ``example:NAME`` or a mapping, and set the dotted keys in ``values``.
+
+    The keys and choices of ``model`` may be written in any letter case.
+    """
     if isinstance(source, Mapping):
         tree, name, folder = plain(source), "settings", Path.cwd()
     elif (name := str(source)).startswith(EXAMPLE_PREFIX):
@@ -39,7 +45,7 @@ def read_document(source: Source, values: Mapping[str, Any] | None = None) -> Do
         tree, folder = read_yaml(path), path.absolute().parent
     if not isinstance(tree, dict):
         raise InputError(f"{name}: holds no settings. It should be YAML with lines like `key: value`.")
-    return Document(with_values(tree, values or {}), name, folder)
+    return Document(respelt(with_values(respelt(tree, model), values or {}), model), name, folder)
 
 
 def example_path(name: str) -> Path:
@@ -60,4 +66,4 @@ def validate(model: type[Model], document: Document) -> Model:
 
 def load_case(model: type[Model], source: Source, values: Mapping[str, Any] | None = None) -> Model:
     """Read and validate the case file of an operating tool."""
-    return validate(model, read_document(source, values))
+    return validate(model, read_document(source, values, model))

@@ -13,9 +13,9 @@ MAX_OBJECTIVES = 3
 
 
 def _known_metric(name: str) -> str:
-    if name not in METRICS:
+    if name.lower() not in METRICS:
         raise ValueError(f"{name!r} is not a metric. {did_you_mean(name, METRICS)}")
-    return name
+    return name.lower()
 
 
 MetricName = Annotated[str, AfterValidator(_known_metric)]

@@ -1,7 +1,7 @@
 """Where the weather, the prices and the loads come from, and how to read them."""
 
 import re
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -73,6 +73,24 @@ def time_zone(name: str) -> tzinfo:
 def _known_zone(name: str) -> str:
     time_zone(name)
     return name
+
+
+def _as_moment(value: Any) -> Any:
+    """A date in any spelling that has one meaning. pydantic would take a number as Unix time."""
+    if isinstance(value, date) or (isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value)):
+        return value
+    from dateutil.parser import parse
+
+    text = str(value)
+    # Whatever is read differently under these was left open by the text.
+    guesses = [(False, datetime(2000, 1, 1)), (not re.match(r"\d{4}", text), datetime(2004, 3, 3))]
+    try:
+        readings = {parse(text, default=default, dayfirst=day_first) for day_first, default in guesses}
+    except (ValueError, OverflowError):
+        readings = set()
+    if len(readings) != 1:
+        raise ValueError(f"{text!r} is not one clear date. Write it as in 2019-12-31 23:00.")
+    return readings.pop()
 
 
 def _as_text(value: Any) -> Any:
@@ -149,7 +167,7 @@ class SeriesSource(Source):
     scale: float | None = None
     """Multiplies every value: a base price for time-of-delivery factors, an exchange rate, a unit.
     Default: 1, or what turns the unit in the column's name into MWh or MW."""
-    start: datetime | None = None
+    start: Annotated[datetime, BeforeValidator(_as_moment)] | None = None
     """The time of the first value of a bare column. Default: midnight on 1 January."""
     shift_months: Annotated[int, Field(ge=-11, le=11)] = 0
     """Move the series later in the year, to the nearest whole week. 6 lends a northern market to a

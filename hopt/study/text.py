@@ -43,8 +43,11 @@ def decode_and_name(content: bytes, name: str) -> tuple[str, str]:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{name}: is damaged {encoding.upper()} text. Save it again as UTF-8.") from None
-        encoding = _code_page(content)
-        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        text = content.decode(encoding, errors="replace")
+        # UTF-8 with a stray byte has at least as many sound characters beyond ASCII as broken ones.
+        if 2 * text.count("\ufffd") > len(text) - len(text.encode("ascii", errors="ignore")):
+            encoding = _code_page(content)
+            text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     if "\x00" in text:
         raise InputError(f"{name}: is not a text file. Save it as text (a table as CSV, xlsx or Parquet).")

@@ -121,6 +121,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
         remedy = "Put a path with backslashes in single quotes."
     elif "alias" in str(error.problem):
         remedy = "Put a value that starts with * in quotes."
+    elif "nesting" in str(error.problem):  # libyaml looks ahead, and so may meet its own limit first
+        remedy = f"The limit is {MAX_DEPTH} levels of nesting."
     else:
         remedy = "Check the indentation, colons, brackets and quotes on this line and the one above."
     return f"{name}, line {at + 1}: is not valid YAML ({error.problem}): {lines[at].strip()[:80]!r}. {remedy}"

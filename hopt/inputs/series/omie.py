@@ -32,12 +32,12 @@ def omie_table(text: str, name: str) -> Table | None:
 
 def _daily(rows: dict[int, list[str]], name: str) -> pd.DataFrame:
     """Rows of year, month, day, period, and the prices in Portugal and in Spain."""
-    kept = {line: row for line, row in rows.items() if row[0].isdecimal()}
+    kept = {line: row for line, row in rows.items() if row[0][:1].isdecimal()}
     if short := [line for line, row in kept.items() if len(row) < 6]:
         raise InputError(
             f"{name}, line {short[0]}: has fewer than OMIE's six cells. Download the file again."
         )
-    records = [["-".join(row[:3]), *row[3:6]] for row in kept.values()]
+    records = [["-".join(cell.removesuffix(".0") for cell in row[:3]), *row[3:6]] for row in kept.values()]
     return pd.DataFrame(records, list(kept), [*_TIME_COLUMNS, "Portugal", "Spain"])
 
 

@@ -30,8 +30,10 @@ def without_codes(values: np.ndarray, table: Table, remarks: Remarks) -> np.ndar
     return np.where(coded, np.nan, values)
 
 
-def unit_factor(column: str, role: str, length: Seconds, remarks: Remarks) -> float | np.ndarray:
-    """What turns the unit in a column's name into a price per MWh, or into MW."""
+def unit_factor(
+    column: str, role: str, length: Seconds, scale: float | None, remarks: Remarks
+) -> float | np.ndarray:
+    """What turns the unit in a column's name into a price per MWh, or into MW; 1 if ``scale`` does so."""
     name = simplified(column.replace("¢", "ct").replace("c€", "ct"))
     words = re.findall("[a-z]+", column.lower())
     factor: float | np.ndarray = 1.0
@@ -45,6 +47,13 @@ def unit_factor(column: str, role: str, length: Seconds, remarks: Remarks) -> fl
         )
         factor = factor * HOUR / length if found[2] else factor
     if np.any(factor != 1):
+        if scale is not None:
+            if not 0.2 < scale / np.mean(factor) < 5:
+                remarks.warn(
+                    f"The unit of {column!r} calls for a factor of {np.mean(factor):g}, but "
+                    f"{remarks.remedy('scale')} takes its place. Make it include that factor."
+                )
+            return 1.0
         remarks.note(f"Converted {column!r} from {unit} to {'a price per MWh' if role == 'price' else 'MW'}.")
     return factor
 
@@ -80,7 +89,7 @@ def check_daily_peak(grid: Grid, site_hours: float, remarks: Remarks, *, zone_is
     usual_day = np.array([np.median(values[hour == each]) for each in range(24)])
     peak = int(np.argmax(usual_day))
     by_day = usual_day[len(_NIGHT_HOURS) + 1 : 23].max()
-    if peak not in _NIGHT_HOURS or usual_day[peak] - by_day < 0.2 * values.std():
+    if peak not in _NIGHT_HOURS or usual_day[peak] - by_day <= 0.2 * values.std():
         return
     problem = f"peaks at {peak:02d}:00 of the site's time on a usual day"
     as_utc = round(peak + site_hours) % 24

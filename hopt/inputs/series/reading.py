@@ -63,8 +63,7 @@ class _Reader:
             if market.home
             else intervals.standard_hours
         )
-        if source.scale is None:
-            values[intervals.rows] *= unit_factor(column, self.role, intervals.length, remarks)
+        values[intervals.rows] *= unit_factor(column, self.role, intervals.length, source.scale, remarks)
         return Piece(table, intervals, {"value": values}, marks)
 
     def _column_of_site(self, table: Table, market: Market) -> str | None:

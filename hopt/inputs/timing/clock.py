@@ -69,7 +69,7 @@ def summer_time_shown(stamps: Stamps) -> str | None:
     """Evidence that times with no zone follow a clock that changes, for a message."""
     night = (stamps.second <= 4 * HOUR) | (stamps.second >= 23 * HOUR)
     date = pd.DatetimeIndex(stamps.day.astype("datetime64[D]"))
-    season = night & np.isin(date.month, (3, 4, 9, 10, 11)) & (np.asarray(date.dayofweek) == 6)
+    season = night & np.isin(date.month, (3, 4, 9, 10, 11)) & (np.asarray(date.day_of_week) == 6)
     twice = pd.Series(stamps.wall).duplicated().to_numpy()
     if twice.sum() == (twice & season).sum() > 0:
         return f"{moment(stamps.wall[twice][0])} comes twice"

@@ -11,6 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from hopt.inputs.site import NOMINAL_LEAP_YEAR, NOMINAL_YEAR
+
 HOUR = 3600
 DAY = 24 * HOUR
 
@@ -40,6 +42,7 @@ _DATE_AND_TIME = (
 )
 _COMPACT = r"^(?P<date>\d{8})[T:_ ]?(?P<time>(?:\d\d){1,3}Z?)?$"
 _DATE_AND_NUMBER = r"^(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[ T](?P<time>\d\d?(?:\.\d\d){0,2}Z?)$"
+_WITHOUT_YEAR = r"\d\d?[-/]\d\d?|\d\d?\.\d\d?\.|[A-Za-z]{3,9}\.?[- ]+\d\d?|\d\d?[- ][A-Za-z]{3,9}"
 _TIME = re.compile(
     r"(\d{1,2}?)(?:[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?\(?([a-z]{1,4})?(?: ?([+-]\d\d?)(?::?(\d\d))?)?\)?",
@@ -73,6 +76,14 @@ def split(column: "pd.Series[Any]") -> "tuple[pd.Series[str], pd.Series[str]]":
             parts = pc.coalesce(pc.extract_regex(cells, special), parts)
     dates, times = (pc.struct_field(parts, name).fill_null("").to_pandas() for name in ("date", "time"))
     return dates, times
+
+
+def with_year(text: "pd.Series[str]") -> "pd.Series[str]":
+    """Dates such as ``Jan 1`` and ``01/31`` in a nominal year; any others as they are."""
+    if not re.fullmatch(_WITHOUT_YEAR, text.iloc[0]) or not text.str.fullmatch(_WITHOUT_YEAR).all():
+        return text
+    has_leap_day = not all(looks_like_date(f"{each} {NOMINAL_YEAR}") for each in text.unique())
+    return text + f" {NOMINAL_LEAP_YEAR if has_leap_day else NOMINAL_YEAR}"
 
 
 def looks_like_date(text: str) -> bool:

@@ -64,6 +64,10 @@ def on_grid(
     order = held[np.argsort(start[held], kind="stable")]
     if (np.diff(order) < 0).any() and dated:
         remarks.note("Sorted the rows by time.")
+    if outside := int(((start < start[order[0]]) | (start > start[order[-1]])).sum()):
+        remarks.note(
+            f"Left out {counted(outside, 'row')} with no values, before the first or after the last."
+        )
     order = _without_repeats(order, start, columns, place, remarks)
     start, length = start[order], length[order]
     step = int(np.gcd.reduce(length))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hopt.inputs.numbers import is_numeric, sample
 from hopt.inputs.remarks import Remarks, listing
-from hopt.inputs.site import NOMINAL_YEAR
+from hopt.inputs.site import NOMINAL_LEAP_YEAR, NOMINAL_YEAR
 from hopt.inputs.tables import Table, simplified, without_unit
 from hopt.inputs.timing import dates
 from hopt.inputs.timing.dates import ABBREVIATIONS, DAY, HOUR, DateError, Seconds, Times
@@ -90,6 +90,7 @@ def read_stamps(table: Table, source: Source, remarks: Remarks) -> Stamps | None
     try:
         stamps = _from_dates(table, source, remarks) or _from_parts(table, remarks)
         if stamps is None:
+            _refuse_unread_times(table)
             return None
         if not stamps.second.any():
             stamps = _with_time_of_day(stamps, table, remarks)
@@ -101,6 +102,19 @@ def read_stamps(table: Table, source: Source, remarks: Remarks) -> Stamps | None
     if marks is None and (stamps.second >= DAY).any():
         marks = "end"
     return _with_flags(replace(stamps, zone=zone, marks=marks), table)
+
+
+def _refuse_unread_times(table: Table) -> None:
+    """Counting the rows of a table that has times would hide its gaps, its order and its clock."""
+    for name in table.names:
+        cells = table.cells[name]
+        if cells.dtype.kind in "iufM" or is_numeric(cells) or len(table.names) == 1:
+            continue
+        has_dates = sample(cells).str.contains(r"\d\D+\d").mean() > 0.5 and cells.nunique() > 24
+        if has_dates:
+            raise DateError(
+                0, f"{cells.iloc[0][:60]!r} in {name!r} is not a date. Write it as in 2024-01-31 17:00."
+            )
 
 
 def _named(table: Table, pattern: str) -> list[str]:
@@ -131,12 +145,14 @@ def _from_dates(table: Table, source: Source, remarks: Remarks) -> Stamps | None
         return _from_datetimes(column, name)
     if _counts_time(column):
         return _from_count(_whole_numbers(table, name, remarks, whole=False), name)
-    date_text, time_text = dates.split(column)
+    written, time_text = dates.split(column)
+    date_text = dates.with_year(written)
     day, order = dates.to_days(date_text, source.date_order)
     if order:
-        remarks.note(f"Dates such as {date_text.iloc[-1]} were read as {order}.")
+        remarks.note(f"Dates such as {written.iloc[-1]} were read as {order}.")
     is_interval = re.search(r":\d\d.* [-–] .*:\d\d", str(column.iloc[0]))  # noqa: RUF001
-    return Stamps(day, *dates.to_times(time_text), marks="start" if is_interval else None, columns=(name,))
+    marks = "start" if is_interval else None
+    return Stamps(day, *dates.to_times(time_text), marks=marks, columns=(name,), dated=date_text is written)
 
 
 def _merit(column: "pd.Series[Any]", name: str) -> tuple[bool, ...] | None:
@@ -153,7 +169,7 @@ def _merit(column: "pd.Series[Any]", name: str) -> tuple[bool, ...] | None:
         has_time, has_zone = True, False
     else:
         date_text, time_text = dates.split(cells)
-        if 2 * sum(map(dates.looks_like_date, date_text)) <= len(cells):
+        if 2 * sum(map(dates.looks_like_date, dates.with_year(date_text))) <= len(cells):
             return None
         has_time = bool(time_text.str.contains("^[0:]*[1-9]").any())
         has_zone = bool(time_text.str.contains("[-+Z]").all())
@@ -208,7 +224,7 @@ def _from_parts(table: Table, remarks: Remarks) -> Stamps | None:
         year = _whole_numbers(table, years[0], remarks)
         year = year + np.select([year < 60, year < 100], [2000, 1900])
     else:
-        year = np.full(len(day), NOMINAL_YEAR + (3 if ((month == 2) & (day == 29)).any() else 0))
+        year = np.full(len(day), NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_YEAR)
     first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     date = first.astype("datetime64[D]") + (day - 1)
     wrong = (

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from hopt.inputs.remarks import Remarks, counted
-from hopt.inputs.site import NOMINAL_YEAR
+from hopt.inputs.site import NOMINAL_LEAP_YEAR, NOMINAL_YEAR
 from hopt.inputs.tables import Table
 from hopt.inputs.timing.dates import DAY, HOUR
 from hopt.inputs.timing.stamps import Stamps
@@ -16,7 +16,6 @@ _YEARS = {
     hours * per_hour: (hours, HOUR // per_hour) for hours in (8760, 8784) for per_hour in (1, 2, 4, 6, 12, 60)
 }
 """For each number of rows that makes a year, its hours and its step."""
-_NOMINAL_LEAP_YEAR = 2004
 
 
 def counted_stamps(
@@ -38,9 +37,10 @@ def counted_stamps(
     if step < HOUR and values is not None and _repeats_every_24(values, DAY // step):
         hours, step = None, HOUR
     if hours is None and start is None and not any_span:
+        heading = f" below the heading {table.names[0]!r}" if table.names[0] != "column 1" else ""
         dates = f"{remarks.remedy('start')} for a run of hours" if values is not None else "a column of times"
         raise remarks.refusal(
-            f"has no dates, and its {counted(count, 'row')} would cover "
+            f"has no dates, and its {counted(count, 'row')}{heading} would cover "
             f"{counted(round(count / 24, 1), 'day')} at one an hour. A year without dates needs 8,760 rows "
             "(8,784 with 29 February), or 2, 4, 6, 12 or 60 for each hour. "
             f"Supply exactly one year, or give {dates}."
@@ -52,7 +52,7 @@ def counted_stamps(
     elif hours and year and not calendar.isleap(year):
         raise remarks.refusal(f"has rows for 366 days, but {year} has 365. Correct {remarks.remedy('year')}.")
     else:
-        wall = new_year(year or (_NOMINAL_LEAP_YEAR if hours else NOMINAL_YEAR)) + step * position
+        wall = new_year(year or (NOMINAL_LEAP_YEAR if hours else NOMINAL_YEAR)) + step * position
     first = f"{start:%Y-%m-%d %H:%M}" if start else f"midnight on 1 January{f' {year}' if year else ''}"
     remarks.note(f"There are no dates: the rows are taken as steps of {step // 60} minutes from {first}.")
     offset = start.utcoffset() if start else None

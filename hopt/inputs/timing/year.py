@@ -111,6 +111,11 @@ def _sources(grid: Grid, year: int, remarks: Remarks) -> Seconds:
                 beside[:] = np.where(empty[beside], leap_day, beside)
         else:
             remarks.note("Dropped 29 February.")
+            # 8,760 hours that keep 29 February end a day early.
+            if grid.end - grid.start >= 365 * DAY and len(lacking := np.flatnonzero(source == nowhere)):
+                source[lacking] = source[np.where(lacking < day, lacking + day, lacking - day)]
+                hours = counted(len(lacking) * grid.step / HOUR, "hour")
+                remarks.warn(f"Without 29 February the year lacks {hours}, taken from the day beside them.")
     return source
 
 
