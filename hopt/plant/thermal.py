@@ -15,8 +15,8 @@ from hopt.plant.physics import CycleMap, Physics
 from hopt.study.plant import Tower, Trough
 
 TANK_HEIGHT_M = 12.0
-TANK_HEEL_M = 1.0
-"""The depth of salt that the pumps cannot draw."""
+TANK_HEEL = 1 / 11
+"""The lowest metre of salt, which the pumps cannot draw, over the rest."""
 SALT_KJ_PER_KG_K = 1.51
 
 
@@ -72,7 +72,7 @@ def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Float
     loop = collector.loop
     shape = _cycle_shape(f"tower-{settings.cycle_rated_air_c}" if isinstance(settings, Tower) else "trough")
     salt_mwht_per_k = storage_mwht(settings) / loop.stored_span_k
-    heel = TANK_HEEL_M / (TANK_HEIGHT_M - TANK_HEEL_M)
+    cold_margin_k, hot_margin_k = loop.cold_c - loop.cold_tank_min_c, loop.hot_c - loop.hot_tank_min_c
     return Physics(
         cycle=shape._replace(
             heat_mwt=shape.heat_mwt * design_heat_mwt(settings),
@@ -84,8 +84,7 @@ def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Float
         pump_heat_mwt=collector.pump_heat_mwt,
         pump_mw=collector.pump_mw,
         storage_pump_mw_per_mwt=loop.storage_pump_mw_per_mwt,
-        tank_reserve_mwht=salt_mwht_per_k
-        * ((1 + heel) * (loop.cold_c - loop.cold_tank_min_c) + heel * (loop.hot_c - loop.hot_tank_min_c)),
+        tank_reserve_mwht=salt_mwht_per_k * ((1 + TANK_HEEL) * cold_margin_k + TANK_HEEL * hot_margin_k),
         availability=settings.availability,
         air_c=air_c,
         tank_loss_mwt=tank_loss_mwt(settings, loop, air_c),
@@ -96,7 +95,7 @@ def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Float
 def tank_loss_mwt(settings: Tower | Trough, loop: Loop, air_c: Floats) -> Floats:
     """Heat lost through the floors and walls of both tanks, however full they are."""
     salt_m3 = storage_mwht(settings) * 3.6e6 / (SALT_KJ_PER_KG_K * loop.stored_span_k * loop.salt_kg_per_m3)
-    floor_m2 = salt_m3 / (TANK_HEIGHT_M - TANK_HEEL_M)
+    floor_m2 = salt_m3 * (1 + TANK_HEEL) / TANK_HEIGHT_M
     wall_m2 = 2 * math.sqrt(math.pi * floor_m2) * TANK_HEIGHT_M
     return settings.tank_loss_w_per_m2_k * (floor_m2 + wall_m2) * (loop.hot_c + loop.cold_c - 2 * air_c) / 1e6
 

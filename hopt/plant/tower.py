@@ -25,7 +25,7 @@ _GRAVITY = 9.81
 _ZERO_C_K = 273.15
 _EMISSIVITY = 0.88
 _WALL_K_M2_PER_MW = 110
-"""How much hotter than the salt a tube's face is: 1.25 mm of steel and the film inside, over half its girth."""
+"""How much hotter than the salt a tube's face is: 1.25 mm of steel and the film inside, on its lit half."""
 _GROUND_ROUGHNESS_M = 0.003
 _PIPE_PER_HEIGHT = 2.6
 """The length of riser and downcomer, over the tower's height (SAM)."""
@@ -90,7 +90,9 @@ def tower_collector(settings: Tower, resource: TowerResource, weather: Weather) 
         deploy_mwh=DEPLOY_MWH * field.heliostats,
     )
     no_load = np.zeros_like(heat_mwt)
-    return Collector(SALT_LOOP, receiver, heat_mwt, no_load, pump_heat_mwt, pump_mw, field_sizes(field), field)
+    return Collector(
+        SALT_LOOP, receiver, heat_mwt, no_load, pump_heat_mwt, pump_mw, field_sizes(field), field
+    )
 
 
 def field_sizes(field: Field) -> dict[str, float]:

@@ -136,11 +136,11 @@ class Tower(Thermal):
     receiver_startup_fraction: float = Field(0.25, ge=0.01, le=1)
     """The heat that its start takes, in hours of its rating (SAM)."""
     piping_loss_kw_per_m: float = Field(10.2, ge=0, le=30)
-    """Heat lost by each metre of pipe, of which a tower has 2.6 times its height (SAM 2020; now about 1.4)."""
+    """Heat lost by each metre of pipe, which is 2.6 times the tower's height (SAM 2020; now about 1.4)."""
     cycle_efficiency: float = Field(0.412, ge=0.2, le=0.65)
     """Gross output over heat input, at full load and `cycle_rated_air_c` (SAM)."""
     cycle_rated_air_c: Literal[28, 42] = 28
-    """The air temperature at which the cycle meets its rating: 28 in SAM 2020 and so in Cox (2022), now 42."""
+    """The air temperature at which it meets its rating: 28 in SAM 2020, and so in Cox (2022); now 42."""
     cycle_startup_fraction: float = Field(0.5, ge=0.01, le=1)
     """The heat that the cycle's start takes, in hours of its design input (SAM)."""
     costs: TowerCosts = Field(default_factory=TowerCosts)

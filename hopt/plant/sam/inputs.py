@@ -49,6 +49,7 @@ def tower_inputs(tower: Tower, heater: Heater | None, field: Field, weather: Wea
         # Du's heater has no least load and no start. SAM's has both, so they are made negligible.
         inputs |= {
             "is_parallel_htr": 1,
+            "T_tank_hot_init": SALT_LOOP.hot_c,
             "heater_mult": heater.power_mw * heater.efficiency / design_heat_mwt(tower),
             "heater_efficiency": 100 * heater.efficiency,
             "f_q_dot_heater_min": 0.01,

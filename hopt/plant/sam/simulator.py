@@ -126,20 +126,21 @@ class SamSimulator:
         outputs = (*_OUTPUTS, _FIELD_HEAT[kind])
         if kind == "tower":
             outputs += ("q_startup", "W_dot_heater") if self._has_heater else ("q_startup",)
-        found = self._child.call(
-            f"{_REMOTE}:advance_thermal",
-            kind,
-            hours.start,
-            self._targets(orders, hours),
-            outputs,
-            limit_s=_LIMIT_S,
-        )
+        run = hours.start, self._targets(orders, hours), outputs
+        if self._has_heater:
+            capacity = equipment.storage_mwht
+            found = self._child.call(f"{_REMOTE}:advance_heated_tower", *run, capacity, limit_s=_LIMIT_S)
+        else:
+            found = self._child.call(f"{_REMOTE}:advance_thermal", kind, *run, limit_s=_LIMIT_S)
         if not all(np.isfinite(found[name]).all() for name in outputs):
             raise EvaluationError("SAM gave results that are not numbers.")
 
-        # The meter subtracts the heater itself, and SAM's outages would have made it cheaper to run.
-        out.heater_mw[hours] = found.get("W_dot_heater", 0.0)
-        out.net_mw[hours] = found["gen"] / 1000 + out.heater_mw[hours] * self._detail.physics.availability
+        out.net_mw[hours] = found["gen"] / 1000
+        if self._has_heater:
+            # The meter subtracts the heater itself, and SAM's outages would have made it cheaper to run.
+            sams_mw = found["W_dot_heater"].clip(max=equipment.heater.power_mw)
+            out.net_mw[hours] += sams_mw * self._detail.physics.availability
+            out.heater_mw[hours] = sams_mw + found["heated_mwht"] / equipment.heater.efficiency
         out.receiver_mwt[hours] = found[_FIELD_HEAT[kind]].clip(0)
         out.storage_mwht[hours] = found["e_ch_tes"].clip(0, equipment.storage_mwht)
         out.cycle_mwt[hours] = (found["q_pb"] - found["q_dot_pc_startup"]).clip(0)

@@ -1,11 +1,13 @@
 """SAM's models, kept alive from one day to the next. Only a child process should import this module."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hopt.plant.parameters import Floats
 from hopt.plant.sam import models
+from hopt.plant.thermal import SALT_LOOP, TANK_HEEL
 
 _SECONDS_PER_HOUR = 3600
 _KILO_PER_MEGA = 1000
@@ -62,6 +64,44 @@ def advance_thermal(
     if kind == "trough":
         model.value("T_out_scas_initial", model.Outputs.T_out_scas_last_final)
     return found
+
+
+def advance_heated_tower(
+    first_hour: int, targets: dict[str, Floats], outputs: tuple[str, ...], storage_mwht: float
+) -> dict[str, Floats]:
+    """Like `advance_thermal`, for a tower with a heater.
+
+    SAM's controller keeps the heater off while the cycle runs, and Du's does not. In such an hour the salt is
+    moved from tank to tank outside SAM, and the output ``heated_mwht`` says how much heat that was.
+    """
+    beside_cycle = targets["is_pc_su_allowed_in"] * targets["is_PAR_HTR_allowed_in"] > 0
+    wanted_mwht = targets["q_dot_elec_to_PAR_HTR_in"] * beside_cycle
+    targets = targets | {"is_PAR_HTR_allowed_in": targets["is_PAR_HTR_allowed_in"] * ~beside_cycle}
+    alone = np.flatnonzero(beside_cycle)
+    parts = []
+    for begin, end in pairwise(sorted({0, *alone, *(alone + 1), len(beside_cycle)})):
+        before_mwht = _heat_salt(wanted_mwht[begin], storage_mwht)
+        part = {name: series[begin:end] for name, series in targets.items()}
+        found = advance_thermal("tower", first_hour + begin, part, outputs)
+        after_mwht = _heat_salt(wanted_mwht[begin] - before_mwht, storage_mwht)
+        found["e_ch_tes"] += after_mwht
+        parts.append(found | {"heated_mwht": np.full(end - begin, before_mwht + after_mwht)})
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _heat_salt(wanted_mwht: float, storage_mwht: float) -> float:
+    """Move salt to the hot tank at its design temperature, as far as there is room. Gives the heat."""
+    model = _running["tower"]
+    full = model.value("tes_init_hot_htf_percent") / 100
+    heat_mwht = min(wanted_mwht, (1 - full) * storage_mwht)
+    if heat_mwht <= 0:
+        return 0.0
+    added, held = heat_mwht / storage_mwht, full + TANK_HEEL
+    hot_c = (held * model.value("T_tank_hot_init") + added * SALT_LOOP.hot_c) / (held + added)
+    models.assign(
+        model, {"tes_init_hot_htf_percent": min(100 * (full + added), 100), "T_tank_hot_init": hot_c}
+    )
+    return float(heat_mwht)
 
 
 def advance_battery(orders_mw: Floats) -> tuple[Floats, Floats]:
