@@ -47,7 +47,7 @@ PAPER_IV = pd.DataFrame(
 
 
 def table_iii(comparison, days):
-    """Return the mean day in the paper's units, and each finding as a difference by day that it says is positive."""
+    """Return the mean day in the paper's units, and by day the differences that it finds positive."""
     ours = comparison.set_index("variant")[PAPER_III.columns] / DAYS
     ours[ours.columns.drop("seconds")] /= 1e3
     days = days.assign(true_cost=days["expected_cost"] + days["true_look_ahead_cost"])
@@ -65,7 +65,7 @@ def table_iii(comparison, days):
 
 
 def table_iv(comparison, days):
-    """Return the weeks scaled to a year, and each finding as a difference by day that it says is positive."""
+    """Return the weeks scaled to a year, and by day the differences that the paper finds positive."""
     table, to_millions_a_year = comparison.set_index("case"), 365 / DAYS / 1e6
     ours = (table[["expected_cost", "cost_difference"]] * to_millions_a_year).assign(
         curtailed_twh=table["curtailed_mwh"] * to_millions_a_year,

@@ -32,6 +32,9 @@ def draw(simulation: Simulation, comparison: pd.DataFrame) -> dict[str, Figure]:
     figures = {"schedule": _schedule(shown[0]), "prices": _prices(shown[0])}
     if with_stores := [span for span in shown if span.system.solar.max_stored_mwht.any()]:
         figures["stores"] = _stores(with_stores)
+        if compare == "variants" and len(first.dates) > 1:
+            carried = simulation.case.variant.replace("_", "-")
+            figures["stores"].suptitle(f"Each day starts from what the {carried} model left")
     if compare in SWEPT:
         figures["comparison"] = _benefits(comparison, SWEPT[compare])
     elif compare == "cases":

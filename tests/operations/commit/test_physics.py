@@ -70,10 +70,11 @@ def an_hour_before(rows, column, initial):
 
 def check_machines(tables, ahead):
     for name, (least, most, ramp, up_hours, down_hours) in LIMITS.items():
-        rows = tables["schedule"].query("plant == @name and kind != 'heater'")
+        own = f"plant == '{name}' and kind != 'heater'"
+        rows = tables["schedule"].query(own)
         output, on = rows["output_mw"], rows["units_on"]
         assert output.between(least * on - TOLERANCE, most * on + TOLERANCE).all()
-        held = ahead.query("plant == @name and kind != 'heater'")
+        held = ahead.query(own)
         assert (held["output_mw"] + held["up_mw"] <= most * held["units_on"] + TOLERANCE).all()
         assert (held["output_mw"] - held["down_mw"] >= least * held["units_on"] - TOLERANCE).all()
 
