@@ -30,7 +30,7 @@ STATES = {  # Table 2.5
     "cool": {"hot_fill": 0.2, "hot_c": 500, "cold_c": 300},
 }
 INSTANCES = list(itertools.product(range(1, DAYS + 1), ("ppa", "caiso"), STATES))
-SWITCHED_INSTANCES = [(2, "ppa", "cool"), (5, "caiso", "baseline"), (6, "ppa", "full")]
+SWITCHED_INSTANCES = [(5, "caiso", "baseline"), (6, "ppa", "full"), (2, "ppa", "cool")]
 SWITCHES = {
     "default": {},
     "no mass cuts": {"model.mass_cuts": False},
@@ -40,7 +40,7 @@ SWITCHES = {
     "phased": {"solve.method": "phased"},
     "direct": {"solve.method": "direct"},
 }
-SWITCH_LIMIT_S = 30
+SWITCH_LIMIT_S = 20
 
 
 def sun_and_market(data):

@@ -1,7 +1,7 @@
 """The default method: branch and bound on the relaxation, with every promising set of modes settled into a plan.
 
-The tree splits first on how often each event has happened by a period, then on modes, and then on the
-factors of the products, whose envelopes close as their ranges do. Its leaves always hold every plan that
+The tree splits on how often an event has happened by a period, on modes, and on the temperatures, whose
+envelopes close as their ranges do. Its leaves always hold every plan that
 is better than the best, so the highest bound among them is a bound for the model.
 """
 
@@ -16,14 +16,16 @@ from hopt.operations.realtime.program import Columns
 from hopt.operations.realtime.progress import Progress
 from hopt.operations.realtime.relaxation import Limit, Node, Relaxation
 from hopt.operations.realtime.settling import Settler
+from hopt.operations.realtime.splits import Split, SplitRecord
 
 _WHOLE = 1e-6
 _EXACT = 1e-8
-_TRIALS = (6, 6, 4, 4, 2)
-"""How many untried splits are solved before one is chosen, by depth. The first choices matter most."""
-_DIVE_EVERY = 12
-
-Split = tuple[Limit, Limit]
+_UNTRIED = (4, 3, 2, 1)
+"""How many new splits of each sort are solved before one is chosen, by depth. The first choices matter most."""
+_SMALL_FALL, _LARGE_FALL = 1e-4, 0.03
+"""Falls of the bound, as shares of it, below and above which one is as good as another."""
+_FIRST_DIVE, _DIVE_EVERY = 2, 10
+_ALIKE = 0.15
 
 
 class Tree:
@@ -31,14 +33,19 @@ class Tree:
         self._progress, self._relaxation, self._settler = progress, relaxation, settler
         self._program = program = progress.program
         self._counts = program.columns(program.model.events)
+        # The counts of one event are of one kind, and every other column is of its own.
+        self._kinds = np.arange(len(program.cost))
+        self._kinds[self._counts] = [-1 - program.variables[each].index()[0] for each in self._counts]
         self._settled: set[bytes] = set()
-        # For each side and column: the falls of the bound for a unit of distance, and how many were seen.
-        self._falls = np.zeros((2, len(program.cost)))
-        self._seen = np.zeros((2, len(program.cost)))
+        self._record = SplitRecord()
 
     def search(self, root: Node) -> None:
         """Go on until the gap or the time limit is reached."""
         progress, money = self._progress, self._progress.problem.units.money
+        if root.values is not None:
+            # A little standby is cheap in the relaxation and misleads a dive, so the first has none.
+            standby = self._program.columns(self._program.model.receiver_standby).tolist()
+            self._dive(self._solve(root, *(Limit(column, high=0) for column in standby)))
         order = itertools.count()
         leaves, unsplit = [(-root.bound, next(order), root)], -math.inf
         for visit in itertools.count():
@@ -46,7 +53,7 @@ class Tree:
             if progress.is_done or not leaves:
                 return
             node = heapq.heappop(leaves)[-1]
-            if visit % _DIVE_EVERY == 0 or not len(self._fractional(node)):
+            if visit % _DIVE_EVERY == _FIRST_DIVE or not len(self._fractional(node)):
                 self._dive(node)
             if not progress.is_done and (children := self._children(node)):
                 for child in children:
@@ -77,66 +84,64 @@ class Tree:
                     progress.offer(self._settler.settle(values, progress.seconds_left), "branch")
                 return
             column = int(columns[np.argmax(_distance(values[columns]))])
-            halves = [self._solve(node, limit) for limit in _whole_split(column, values[column])]
+            # Alone, a limit on a count would only move its event by one period.
+            alike = (self._kinds[columns] == self._kinds[column]) & (
+                np.abs(values[columns] - values[column]) < _ALIKE
+            )
+            splits = [_whole_split(each, values[column]) for each in columns[alike].tolist()]
+            halves = [self._solve(node, *limits) for limits in zip(*splits, strict=True)]
+            if len(splits) > 1 and all(half.values is None for half in halves):
+                halves = [self._solve(node, limit) for limit in _whole_split(column, values[column])]
             node = max(halves, key=lambda half: half.bound)
 
     def _children(self, node: Node) -> list[Node]:
-        """The two halves of the best of a few splits: the likeliest, and some that were never tried."""
-        if node.values is None:
+        """The two halves of the best of a few splits. None, if the node's optimum is a plan or unknown."""
+        if (values := node.values) is None:
             return []
-        splits, distances = self._whole_splits(node.values, self._fractional(node))
-        if not splits:
-            splits, distances = self._range_splits(node, node.values)
-        if not splits:
+        groups = [_whole_splits(values, self._fractional(node)), self._range_splits(node, values)]
+        if not any(groups):
             steps = self._settler.steps
-            splits, distances = self._whole_splits(node.values, steps[_distance(node.values[steps]) > _WHOLE])
-        if not splits:
-            self._progress.offer(node.values, "branch")
+            groups = [_whole_splits(values, steps[_distance(values[steps]) > _WHOLE])]
+        if not any(groups):
+            self._progress.offer(values, "branch")
             return []
-        columns = np.array([down.column for down, _ in splits])
-        falls, seen = self._falls[:, columns], self._seen[:, columns]
-        usual = (falls.sum() + _EXACT) / (seen.sum() + _EXACT)
-        expected = np.where(seen > 0, falls / np.maximum(seen, 1), usual) * distances
-        least = 1e-5 * max(abs(node.bound), _EXACT)
-        first, *others = np.argsort(-np.maximum(expected, least * 0.1).prod(axis=0), kind="stable").tolist()
-        tried = [first]
-        for other in others:
-            if len(tried) == _TRIALS[min(len(node.limits), len(_TRIALS) - 1)]:
-                break
-            # Counts stay the same over runs of periods, and one trial speaks for its run.
-            if not seen[0, other] and all(
-                abs(distances[0, other] - distances[0, each]) > _WHOLE for each in tried
-            ):
-                tried.append(other)
+        least = _SMALL_FALL * max(abs(node.bound), self._progress.problem.units.money)
+        untried = _UNTRIED[min(len(node.limits), len(_UNTRIED) - 1)]
         trials = []
-        for each in tried:
-            children = [self._solve(node, limit) for limit in splits[each]]
-            fall = np.minimum([node.bound - child.bound for child in children], 3000 * least)
-            self._falls[:, columns[each]] += fall / np.maximum(distances[:, each], 0.05)
-            self._seen[:, columns[each]] += 1
-            trials.append((np.maximum(fall, least).prod(), children))
+        for split in self._record.shortlist(groups, untried, least):
+            children = [self._solve(node, limit) for limit in split.limits]
+            falls = np.clip(
+                [node.bound - child.bound for child in children], least, _LARGE_FALL / _SMALL_FALL * least
+            )
+            self._record.add(split, falls)
+            trials.append((falls.prod(), children))
         return max(trials, key=lambda trial: trial[0])[1]
 
-    def _whole_splits(self, values: Series, columns: Columns) -> tuple[list[Split], Series]:
-        """Each split, and how far its two halves are from the relaxation's optimum."""
-        parts = values[columns] % 1
-        return [_whole_split(column, values[column]) for column in columns.tolist()], np.array(
-            [parts, 1 - parts]
-        )
-
-    def _range_splits(self, node: Node, values: Series) -> tuple[list[Split], Series]:
-        """Splits of the temperatures (and flows) whose products are wrong, near where the optimum has them."""
+    def _range_splits(self, node: Node, values: Series) -> list[Split]:
+        """Splits of the temperatures and flows whose products are wrong, near where the optimum has them."""
         products, box = self._program.products, self._relaxation.box(node.limits)
-        errors = np.bincount(products.quality, products.errors(values), len(values))
-        columns = np.flatnonzero(errors > _EXACT)
-        cuts = (values[columns] + (box.lower[columns] + box.upper[columns]) / 2) / 2
-        pairs = zip(columns.tolist(), cuts.tolist(), strict=True)
-        return [(Limit(c, high=cut), Limit(c, low=cut)) for c, cut in pairs], np.array([errors[columns]] * 2)
+        stakes = np.bincount(products.quality, node.stakes, len(values))
+        with np.errstate(invalid="ignore"):  # Free columns have no middle, and are not split.
+            cuts = (values + (box.lower + box.upper) / 2) / 2
+        return [
+            Split(
+                (Limit(column, high=cuts[column]), Limit(column, low=cuts[column])),
+                np.full(2, stakes[column]),
+            )
+            for column in np.unique(products.quality[products.errors(values) > _EXACT]).tolist()
+        ]
 
 
 def _distance(values: Series) -> Series:
     return np.asarray(np.abs(values - values.round()))
 
 
-def _whole_split(column: int, value: float) -> Split:
+def _whole_split(column: int, value: float) -> tuple[Limit, Limit]:
     return Limit(column, high=math.floor(value)), Limit(column, low=math.floor(value) + 1)
+
+
+def _whole_splits(values: Series, columns: Columns) -> list[Split]:
+    return [
+        Split(_whole_split(column, value), np.array([value % 1, 1 - value % 1]))
+        for column, value in zip(columns.tolist(), values[columns].tolist(), strict=True)
+    ]

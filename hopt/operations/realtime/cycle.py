@@ -1,9 +1,12 @@
 """The power cycle's modes, starts, ramps and minimum times, in every period."""
 
+from collections import defaultdict
 from typing import Any
 
 from hopt.operations.realtime.building import BEFORE, family, modes, variables
 from hopt.operations.realtime.problem import INSTANT_HOURS, Problem
+
+_ROUNDING_HOURS = 1e-9
 
 
 def add_cycle(model: Any, problem: Problem) -> None:
@@ -11,6 +14,7 @@ def add_cycle(model: Any, problem: Problem) -> None:
     _set_present_state(model, problem)
     cycle_modes(model, problem)
     cycle_start(model, problem)
+    start_duration(model, problem)
     output_limits(model, problem)
     ramping(model, problem)
     minimum_times(model, problem)
@@ -77,6 +81,24 @@ def cycle_start(m: Any, problem: Problem) -> None:
         if t + 1 in problem.periods:
             goes_on = m.cycle_starting[t] - m.generation_begins[t + 1]
             require(m.start_heat[t] >= mw * cycle.start_mwt * goes_on, goes_on >= 0)
+
+
+def start_duration(m: Any, problem: Problem) -> None:
+    """Implied by `cycle_start`, but not by its relaxation: when a start begins decides when it ends."""
+    require = family(m, "start_duration")
+    cycle, state, begins = problem.case.plant.cycle, problem.case.state, problem.begins_hours
+    starts = [(0, (1 - state.cycle_progress) * cycle.cold_start_mwht, m.cycle_starting[BEFORE])]
+    for t in problem.periods:
+        starts += [
+            (t, cycle.cold_start_mwht, m.cycle_cold_start[t]),
+            (t, cycle.warm_start_mwht, m.cycle_warm_start[t]),
+        ]
+    ready = defaultdict(list)
+    for t, heat_mwht, start in starts:
+        ready[int(begins.searchsorted(begins[t] + heat_mwht / cycle.start_mwt - _ROUNDING_HOURS))].append(
+            start
+        )
+    require(*(m.generation_begins[t] == sum(ready[t]) for t in problem.periods))
 
 
 def output_limits(m: Any, problem: Problem) -> None:

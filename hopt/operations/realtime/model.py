@@ -123,7 +123,7 @@ def event_counts(m: Any, problem: Problem) -> None:
     "has it stopped by now?" splits the plans far more evenly than "does it run in this period?" does.
     """
     require = family(m, "event_counts")
-    events = (m.generation_begins, m.generation_ends, m.start_ends, m.drain_begins)
+    events = (m.generation_begins, m.generation_ends, m.start_ends, m.drain_begins, m.receiver_hot_start)
     m.events = pyo.Var(range(len(events)), problem.periods, bounds=(0, len(problem.periods)))
     for kind, event in enumerate(events):
         for t in problem.periods:

@@ -1,5 +1,6 @@
 """The linear relaxation of the model over a box, kept in HiGHS so that each solve starts from a basis."""
 
+import time
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +10,9 @@ from hopt.operations.realtime.envelopes import envelopes
 from hopt.operations.realtime.problem import Series
 from hopt.operations.realtime.program import Box, Program, run
 
+_STATUS = highspy.HighsModelStatus
+_PATIENCE = 3
+"""A solve from a basis is begun afresh once it has taken this many times as long as a fresh one."""
 _DEVEX = 1
 """Steepest-edge pricing would compute its weights afresh at each change of basis."""
 
@@ -30,6 +34,8 @@ class Node(NamedTuple):
     values: Series | None = None
     """The relaxation's optimum, if the solver reached it."""
     basis: Any = None
+    stakes: Series | None = None
+    """For each product, what its error adds to the bound, to first order."""
 
 
 class Relaxation:
@@ -37,6 +43,8 @@ class Relaxation:
         self._program, self._box = program, program.box
         self._planes = envelopes(program, program.box)
         self._highs = program.highs(self._planes.rows(len(program.cost), np.inf), program.box)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._cold_s = 0.0
 
     def box(self, limits: tuple[Limit, ...]) -> Box:
         lower, upper = (side.copy() for side in self._program.box)
@@ -48,24 +56,36 @@ class Relaxation:
         """The part of `parent` within further limits. If the solver gives up, it keeps the parent's bound."""
         limits, highs = parent.limits + limits, self._highs
         self._move_to(self.box(limits))
-        if parent.basis is not None:
-            highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-            highs.setBasis(parent.basis)
-        values = run(highs, seconds)
-        if (
-            values is None
-            and parent.basis is None
-            and highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
-        ):
-            # HiGHS's presolve has called feasible models infeasible.
-            highs.setOptionValue("presolve", "off")
-            values = run(highs, seconds)
+        values = self._run(parent.basis, time.perf_counter() + seconds)
         status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status == _STATUS.kInfeasible:
             return Node(limits, -np.inf)
-        if status != highspy.HighsModelStatus.kOptimal or values is None:
+        if status != _STATUS.kOptimal or values is None:
             return Node(limits, parent.bound)
-        return Node(limits, min(float(self._program.cost @ values), parent.bound), values, highs.getBasis())
+        products = self._program.products
+        duals = np.abs(highs.getSolution().row_dual[len(self._program.rows.lower) :])
+        prices = np.bincount(self._planes.columns[:, 0], duals, len(values))[products.value]
+        bound = min(float(self._program.cost @ values), parent.bound)
+        return Node(limits, bound, values, highs.getBasis(), prices * products.size * products.errors(values))
+
+    def _run(self, basis: Any, deadline: float) -> Series | None:
+        highs = self._highs
+        if basis is not None:
+            highs.setBasis(basis)
+            # A basis that has become nearly singular can stall the simplex method for good.
+            values = run(highs, min(deadline - time.perf_counter(), _PATIENCE * self._cold_s))
+            if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kInfeasible):
+                return values
+        started = time.perf_counter()
+        # HiGHS's presolve has called feasible models infeasible.
+        for presolve in ("on", "off"):
+            highs.clearSolver()
+            highs.setOptionValue("presolve", presolve)
+            values = run(highs, deadline - time.perf_counter())
+            if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+                break
+        self._cold_s = time.perf_counter() - started
+        return values
 
     def _move_to(self, box: Box) -> None:
         moved = np.flatnonzero((box.lower != self._box.lower) | (box.upper != self._box.upper))

@@ -23,8 +23,9 @@ _FLOW_RADIUS = 10
 _SETTLED = 1e-10
 _PENALTY_HOURS = 100
 """Missing a tangent by an hour of the cycle's heat costs this many hours of sales."""
-_LEVELS_GAP = 0.003
-_LEVELS_S = 3.0
+_LEVELS_GAP = 0.005
+_LEVELS_SHARE = 0.25
+"""Of the time left, for choosing among the flow levels."""
 
 
 class Settler:
@@ -51,9 +52,8 @@ class Settler:
         settled = self._repeat(values, box, deadline)
         if settled is None or not len(self.steps):
             return settled
-        stepped = self._step(
-            settled, box, _FIRST_RADIUS, min(deadline, time.perf_counter() + _LEVELS_S), True
-        )
+        soon = deadline - (1 - _LEVELS_SHARE) * seconds
+        stepped = self._step(settled, box, _FIRST_RADIUS, soon, whole=True)
         if stepped is None:
             return None
         return self._repeat(stepped, box.fixed(self.steps, stepped[self.steps].round()), deadline)
