@@ -196,10 +196,10 @@ def schedule_key(settings: Settings, prepared: Prepared) -> str:
     return digest(SCHEDULE_VERSION, prepared.dispatch_digest, physics, rules, persistent_series(settings))
 
 
-def metrics_key(settings: Settings, prepared: Prepared) -> str:
-    """Equal for two designs exactly when they have the same schedule and the same prices on it."""
+def metrics_key(settings: Settings, prepared: Prepared, schedule: str) -> str:
+    """Equal for two designs exactly when they have the same `schedule_key` and the same prices on it."""
     money = settings.model_dump(mode="json", include={"plant", "finance"}, exclude_none=True)
-    return digest(FINANCE_VERSION, schedule_key(settings, prepared), prepared.finance_digest, money)
+    return digest(FINANCE_VERSION, schedule, prepared.finance_digest, money)
 
 
 def design_of(settings: Settings) -> dict[str, float]:

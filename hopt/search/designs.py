@@ -87,8 +87,8 @@ class Designs:
     def make(self, settings: Settings) -> Design:
         shared = _kept(self._grounds, evaluation.preparation_key(settings), lambda: self._prepare(settings))
         prepared = shared.value.prepared
-        keys = evaluation.schedule_key(settings, prepared), evaluation.metrics_key(settings, prepared)
-        return Design(settings, shared, *keys)
+        schedule = evaluation.schedule_key(settings, prepared)
+        return Design(settings, shared, schedule, evaluation.metrics_key(settings, prepared, schedule))
 
     def _prepare(self, settings: Settings) -> Shared:
         prepared = self._steps.prepare(settings, self.site(settings))
