@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -125,14 +125,16 @@ def thermal_plant(settings: PlantSettings, record: WeatherRecord) -> ThermalPlan
 
 
 def _as_weather(record: WeatherRecord, hours: pd.DatetimeIndex) -> Weather:
-    """The plant models take whole years, so hours outside the record are dark and otherwise average."""
-    names = [field.name for field in fields(Weather) if field.name in record.table]
+    """The plant models take whole years, so hours outside the record are dark and otherwise average.
+
+    A whole year gets the digest that a study gives it, and so finds that study's trough field in the cache.
+    """
+    names = list(record.table.columns)
     filler = {name: 0.0 if name.endswith("_w_per_m2") else record.table[name].mean() for name in names}
-    table = record.table[names].reindex(hours).fillna(filler)
-    place = record.location
-    site = (place.latitude, place.longitude, place.elevation_m, place.utc_offset_hours)
+    table = record.table.reindex(hours).fillna(filler)
+    site = astuple(record.location)
     columns: dict[str, Any] = {name: np.array(table[name], dtype=float) for name in names}
-    return Weather(*site, **columns, digest=digest(site, np.ascontiguousarray(table, dtype=float)))
+    return Weather(*site, **columns, digest=digest(site, *columns.values()))  # type: ignore[misc]
 
 
 def complete_plant(

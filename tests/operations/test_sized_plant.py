@@ -2,6 +2,10 @@ import pytest
 import yaml
 
 import hopt
+from hopt.inputs import load_weather
+from hopt.inputs.records import read_weather
+from hopt.operations.sized_plant import _as_weather
+from hopt.study.site import WeatherSource
 
 STUDY = {
     "site": {"weather": "example:daggett", "prices": "example:rice-2015"},
@@ -47,6 +51,13 @@ def test_mpc_takes_the_best_design_of_a_run(tmp_path):
     hours_held = steps["storage_mwh"].max() / steps["output_mw"].max()
     assert hours_held == pytest.approx(best.design["plant.tower.storage_hours"], rel=0.06)
     assert steps["hot_level_m"].max() == pytest.approx(12)
+
+
+def test_a_year_shares_the_cached_field_of_the_study():
+    source = WeatherSource(file="example:daggett")
+    record = read_weather(source, step_minutes=60)
+
+    assert _as_weather(record, record.table.index).digest == load_weather(source, key="weather").digest
 
 
 @pytest.mark.parametrize(

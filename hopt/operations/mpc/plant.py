@@ -38,7 +38,8 @@ class Command(NamedTuple):
 
 def cycle_efficiency(plant: MpcPlant, outlet_c: float, ambient_c: ArrayLike) -> Array:
     """Equation 6, which takes kelvin."""
-    return plant.carnot_fraction * (1 - (np.asarray(ambient_c, dtype=float) + KELVIN) / (outlet_c + KELVIN))
+    ambient_k: Array = np.asarray(ambient_c, dtype=float) + KELVIN
+    return plant.carnot_fraction * (1 - ambient_k / (outlet_c + KELVIN))
 
 
 def salt_mwht_per_m3(hot_c: float, cold_c: float) -> float:

@@ -178,6 +178,8 @@ def _plant(case: MpcCase, sized: Settings | None, thermal: ThermalPlant | None) 
             "charge_max_mw": thermal.equipment.receiver.rated_mwt * thermal.net_mw_per_mwt,
             "discharge_max_mw": thermal.net_max_mw,
             "discharge_efficiency": 1.0,
+            # A tower's receiver and cycle have separate salt pumps; a trough has one exchanger for both.
+            "changeover": sized.plant.tower is None,
             "hot_tank_c": hot_c,
             "cold_tank_c": cold_c,
             "tank_area_m2": max(storage_mwht / salt_mwht_per_m3(hot_c, cold_c) / TANK_HEIGHT_M, 1.0),

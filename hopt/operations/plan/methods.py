@@ -6,7 +6,7 @@ import logging
 import math
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -35,7 +35,7 @@ class Outcome:
     """By the name of a set: one plan for all its sequences or, with perfect knowledge, one for each."""
     seconds: float
     """With all the work that it builds on, even where another method had done that already."""
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any]
 
 
 def weather_sets(problem: Problem) -> dict[str, ScenarioSet]:
@@ -62,6 +62,11 @@ class _Known:
     plan: Array
     seconds: float
     gap: float | None
+
+
+def _largest_gap(known: list[_Known]) -> dict[str, Any]:
+    gaps = [each.gap for each in known if each.gap is not None]
+    return {"gap": max(gaps)} if gaps else {}
 
 
 def _plan_known(tower: Tower, market: Market, case: PlanCase, sun_mwt: Array) -> _Known:
@@ -133,8 +138,7 @@ class _Planner:
         known = [
             self._for_known(sun) for sun in (*self.problem.sampling.values, *self.problem.testing.values)
         ]
-        gaps = [each.gap for each in known if each.gap is not None]
-        return Outcome(plans, sum(each.seconds for each in known), {"gap": max(gaps)} if gaps else {})
+        return Outcome(plans, sum(each.seconds for each in known), _largest_gap(known))
 
     @cached_property
     def heuristic_1(self) -> Outcome:
@@ -150,7 +154,7 @@ class _Planner:
     def heuristic_3(self) -> Outcome:
         """The plan for the month's medoid day, repeated."""
         known = self._for_known(self._typical)
-        return self._outcome(known.plan, known.seconds)
+        return self._outcome(known.plan, known.seconds, _largest_gap([known]))
 
     @cached_property
     def search(self) -> Outcome:
@@ -159,8 +163,8 @@ class _Planner:
         plan, finished = self._improve(start.plans["sampling"], self.problem.sampling)
         if not finished:
             log.warning("search.time_limit_s ended the search before all its trials.")
-        outcome = self._outcome(plan, start.seconds + time.perf_counter() - started)
-        return replace(outcome, details={"status": "finished" if finished else "stopped"})
+        details = {"status": "finished" if finished else "stopped"}
+        return self._outcome(plan, start.seconds + time.perf_counter() - started, details)
 
     @cached_property
     def milp(self) -> Outcome:
@@ -177,16 +181,17 @@ class _Planner:
             "objective": solution.objective,
             "gap": solution.gap,
         }
-        return replace(self._outcome(plan, search.seconds + time.perf_counter() - started), details=details)
+        return self._outcome(plan, search.seconds + time.perf_counter() - started, details)
 
-    def _outcome(self, plan: Array, seconds: float) -> Outcome:
-        return Outcome(dict.fromkeys(weather_sets(self.problem), plan), seconds)
+    def _outcome(self, plan: Array, seconds: float, details: dict[str, Any]) -> Outcome:
+        return Outcome(dict.fromkeys(weather_sets(self.problem), plan), seconds, details)
 
     def _best_own_plan(self, sequences: ScenarioSet) -> Outcome:
         candidates = [self._for_known(sun) for sun in sequences.values]
         started = time.perf_counter()
         plan = self._best([each.plan for each in candidates], sequences)
-        return self._outcome(plan, time.perf_counter() - started + sum(each.seconds for each in candidates))
+        seconds = time.perf_counter() - started + sum(each.seconds for each in candidates)
+        return self._outcome(plan, seconds, _largest_gap(candidates))
 
     def _for_known(self, sun_mwt: Array) -> _Known:
         return self._known[sun_mwt.tobytes()]

@@ -66,7 +66,7 @@ def solve_plan(
 def _add_plan(model: pyo.ConcreteModel, tower: Tower, sun: ScenarioSet, start: Array) -> None:
     """Set points within each unit's limits (17, 30), and no receiver in the dark (A.1)."""
     indices = list(np.ndindex(start.shape))
-    lit = (sun.values >= tower.receiver_min_mwt).any(axis=0)
+    lit = sun.values.max(axis=0) >= tower.receiver_min_mwt
     limits = {
         RECEIVER: (tower.receiver_min_mwt, tower.receiver_max_mwt),
         CYCLE: (tower.cycle_min_mwt, tower.cycle_max_mwt),

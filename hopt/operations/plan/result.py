@@ -12,7 +12,7 @@ from hopt.operations.plan.assessment import assess, statistics, t_tests
 from hopt.operations.plan.case import METHODS, Method
 from hopt.operations.plan.methods import Outcome, weather_sets
 from hopt.operations.plan.problem import Problem
-from hopt.operations.plan.simulator import CYCLE, RECEIVER, simulate
+from hopt.operations.plan.simulator import CYCLE, RECEIVER, Array, simulate
 from hopt.operations.text_table import text_table
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class PlanResult:
 
     def __init__(self, problem: Problem, outcomes: dict[Method, Outcome]) -> None:
         self._problem, self._outcomes = problem, outcomes
-        self._plans = {
+        self._plans: dict[Method, Array] = {
             method: each.plans["testing"] for method, each in outcomes.items() if method != "perfect"
         }
         self._sequences = assess(problem, outcomes)
@@ -102,7 +102,7 @@ class PlanResult:
             **{key: own[key] for key in ("p2_5", "median", "p97_5")},
         }
 
-    def _runs(self, set_points: np.typing.NDArray[np.float64]) -> str:
+    def _runs(self, set_points: Array) -> str:
         switches = np.flatnonzero(np.diff(set_points > 0, prepend=False, append=False))
         runs = switches.reshape(-1, 2) * self._problem.tower.step_hours
         return ", ".join(f"{start:.4g} to {end:.4g}" for start, end in runs) or "never"

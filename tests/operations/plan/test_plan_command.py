@@ -64,6 +64,20 @@ def test_the_testing_weather_does_not_change_the_plan():
     )
 
 
+def test_an_exact_plan_for_known_weather_reports_its_gap_and_is_no_worse():
+    one_day = QUICK | {"methods": ["heuristic_1"], "scenarios": 1, "days": 1, "milp.time_limit_s": 60}
+
+    fast, exact = (
+        hopt.operate_plan("example:plan", one_day | {"known_weather": way}).summary()["methods"][
+            "heuristic_1"
+        ]
+        for way in ("fast", "exact")
+    )
+
+    assert exact["gap"] <= 1e-3
+    assert 1 <= exact["sets"]["scenario"]["mean_profit"] / fast["sets"]["scenario"]["mean_profit"] < 1.01
+
+
 def test_the_command_writes_its_tables_and_plots(run_hopt, tmp_path):
     settings = [f"--set={key}={value}" for key, value in SEARCH_ONLY.items()]
 
