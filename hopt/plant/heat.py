@@ -28,6 +28,7 @@ class HeatState(NamedTuple):
     storage_mwht: float  # below zero once the salt of an empty store has cooled
     receiver: Machine
     cycle: Machine
+    chill_mwht: float = 0.0  # what the cold tank lacks of its design temperature
 
 
 class Targets(NamedTuple):
@@ -76,6 +77,19 @@ def _after_starting(
 @inlined
 def _time_to_start(machine: Machine, heat_mwt: float, needs_mwht: float, needs_hours: float) -> float:
     return max((needs_mwht - machine.start_mwht) / heat_mwt, needs_hours - machine.start_hours)
+
+
+@inlined
+def _heat_to_cold_tank(
+    physics: Physics, before: float, after: float, chill_mwht: float, load: float
+) -> float:
+    """What an hour that took the store from ``before`` to ``after`` moved between the tanks, MWht.
+
+    A cycle at part load returns the salt colder, so the store lasts longer. Charging makes that good.
+    """
+    if after < before:
+        return (after - before) * physics.part_load_gain * (1 - load) if load > 0 else 0.0
+    return (after - before) * chill_mwht / max(physics.salt_mwht - before + chill_mwht, TINY)
 
 
 @compiled
@@ -130,9 +144,9 @@ def run_hour(
     state: HeatState,
     out: Operation,
 ) -> HeatState:
-    """Run an hour in which the field offers ``offered_mwt``. ``out.net_mw`` gets the thermal plant's share."""
+    """Run an hour in which the field offers ``offered_mwt``. ``out.net_mw`` gets this plant's share."""
     receiver, cycle = equipment.receiver, equipment.cycle
-    stored, collecting, turning = state
+    stored, collecting, turning, chill_mwht = state
     off = Machine(False, 0.0, 0.0)
     if offered_mwt < receiver.min_mwt:
         offered_mwt = 0.0
@@ -144,7 +158,8 @@ def run_hour(
     used_mw = physics.standing_load_mw[hour]
     collected = warming = generating = gross = heating = receiver_starts = cycle_starts = 0.0
     may_turn = targets.cycle_mwt > 0
-    stored -= physics.tank_loss_mwt[hour]
+    stored -= physics.hot_tank.loss_mwt[hour]
+    stored_before = stored
 
     left = 1.0
     while left > TINY:
@@ -161,9 +176,9 @@ def run_hour(
         draw_mwt = 0.0
         if turning.on:
             # The pumps limit the flow of oil, and oil from the store is cooler than oil from the field.
-            most_mwt = cycle.max_mwt - (1 - physics.stored_heat_quality) * max(
-                cycle.max_mwt - inflow_mwt, 0.0
-            )
+            # So is that from a field at dusk, whose flow cannot fall as far as its heat.
+            taken_mwt = min(max(inflow_mwt, physics.least_flow_mwt if field_mwt > 0 else 0.0), cycle.max_mwt)
+            most_mwt = min(inflow_mwt, taken_mwt) + physics.stored_heat_quality * (cycle.max_mwt - taken_mwt)
             overflow_mwt = field_mwt - (equipment.storage_mwht - stored) / span
             draw_mwt = min(max(targets.cycle_mwt, overflow_mwt), targets.cycle_max_mwt, most_mwt)
             draw_mwt = max(min(draw_mwt, inflow_mwt + usable_mwht / span), cycle.min_mwt)
@@ -178,6 +193,8 @@ def run_hour(
         elif may_turn and inflow_mwt + usable_mwht > TINY:
             start_hours = physics.cycle_startup_hours
             draw_mwt = min(cycle.startup_mwht / start_hours, cycle.max_mwt)
+            if field_mwt > 0:  # SAM's controller then starts the cycle without the store's help
+                draw_mwt = min(draw_mwt, field_mwt)
             span = min(span, _time_to_start(turning, draw_mwt, cycle.startup_mwht, start_hours))
             if (draw_mwt - inflow_mwt) * span > usable_mwht + TINY:
                 draw_mwt = inflow_mwt + usable_mwht / span
@@ -189,10 +206,10 @@ def run_hour(
         if span > 0:
             room_mwt = draw_mwt + (equipment.storage_mwht - stored) / span
             field_mwt = min(field_mwt, room_mwt)
-            if collecting.on and field_mwt < receiver.min_mwt - TINY and room_mwt < sun_mwt:
-                # It cannot be turned down so far. The store stands in for it, or it runs the hour out.
-                if draw_mwt * span <= usable_mwht + TINY:
-                    collecting, sun_mwt, field_mwt = off, 0.0, 0.0
+            # It cannot be turned down below its least load. The store stands in, or it runs the hour out.
+            too_low = collecting.on and field_mwt < receiver.min_mwt - TINY and room_mwt < sun_mwt
+            if too_low and draw_mwt * span <= usable_mwht + TINY:
+                collecting, sun_mwt, field_mwt = off, 0.0, 0.0
             heater_mwt = max(min(heater_mwt, room_mwt - field_mwt), 0.0)
             stored += (field_mwt + heater_mwt - draw_mwt) * span
             collected += field_mwt * span
@@ -210,16 +227,22 @@ def run_hour(
                 )
         left -= span
 
-    tank_heaters_mw = max(-physics.tank_reserve_mwht - stored, 0.0)
-    stored += tank_heaters_mw
-    used_mw += tank_heaters_mw + 2 * receiver.deploy_mwh * receiver_starts  # out of stow, and back
+    chill_mwht += physics.cold_tank.loss_mwt[hour]
+    moved_mwht = _heat_to_cold_tank(physics, stored_before, stored, chill_mwht, generating / cycle.max_mwt)
+    stored, chill_mwht = stored - moved_mwht, chill_mwht - moved_mwht
+    hot_heater_mw = max(-stored - physics.hot_tank.reserve_mwht, 0.0)
+    cold_heater_mw = max(chill_mwht - physics.cold_tank.reserve_mwht, 0.0)
+    stored, chill_mwht = stored + hot_heater_mw, chill_mwht - cold_heater_mw
+    used_mw += (
+        hot_heater_mw + cold_heater_mw + 2 * receiver.deploy_mwh * receiver_starts
+    )  # out of stow, and back
     out.net_mw[hour] = (gross - used_mw) * physics.availability
     out.receiver_mwt[hour], out.receiver_starts[hour] = collected, receiver_starts
     out.cycle_mwt[hour], out.cycle_mw[hour], out.cycle_starts[hour] = generating, gross, cycle_starts
     out.curtailed_mwt[hour] = max(offered_mwt - collected - warming, 0.0)
     out.heater_mw[hour] = heating / equipment.heater.efficiency
     out.storage_mwht[hour] = min(max(stored, 0.0), equipment.storage_mwht)
-    return HeatState(stored, collecting, turning)
+    return HeatState(stored, collecting, turning, chill_mwht)
 
 
 @compiled

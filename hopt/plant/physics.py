@@ -20,19 +20,29 @@ class CycleMap(NamedTuple):
     fans_mw: Floats
 
 
+class Tank(NamedTuple):
+    """How a tank of salt cools."""
+
+    loss_mwt: Floats  # by the hour
+    reserve_mwht: float  # what it can fall short of its design temperature before its heater comes on
+
+
 class Physics(NamedTuple):
     """A tower or trough plant, for the compiled simulation."""
 
     cycle: CycleMap
     cycle_startup_hours: float
     stored_heat_quality: float  # heat that oil carries from the store, over what it carries from the field
+    least_flow_mwt: float  # the heat that the field's least flow would carry at its design temperature
     pump_heat_mwt: Floats  # evenly spaced outputs of the receiver
     pump_mw: Floats  # its pump at each
     storage_pump_mw_per_mwt: float
-    tank_reserve_mwht: float  # what an empty store can lose before the tanks' electric heaters come on
+    hot_tank: Tank
+    cold_tank: Tank
+    salt_mwht: float  # the heat that all the salt would hold, with that which the pumps cannot draw
+    part_load_gain: float  # the share of a small draw that comes from returning the salt colder
     availability: float
-    air_c: Floats  # this and the next two by the hour
-    tank_loss_mwt: Floats
+    air_c: Floats  # this and the next by the hour
     standing_load_mw: Floats
 
 

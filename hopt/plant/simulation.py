@@ -23,7 +23,7 @@ def open_simulator(plant: Plant, kind: Literal["fast", "sam"]) -> Simulator:
 
 
 class FastSimulator:
-    """hopt's own simulation: part-load and ambient efficiency, starts, tank losses and the plant's own use."""
+    """hopt's own simulation: the cycle's true efficiency, starts, tank losses and the plant's own use."""
 
     def __init__(self, plant: Plant) -> None:
         initial, hours = plant.initial, len(plant.conditions.pv_mw)
