@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+import os
 import pickle
 import socket
 import time
@@ -231,7 +232,8 @@ def _patched(module: ModuleType, **values: Any) -> Iterator[None]:
 def _on_loopback() -> Iterator[None]:
     """Ray reads two of these switches on import, which the caller may have done before hopt."""
     switches = _patched(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
-    with switches, environment(LOOPBACK):
+    debugger = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT", "")}  # which Ray takes for its own
+    with switches, environment(LOOPBACK | debugger):
         yield
 
 

@@ -17,10 +17,15 @@ import yaml
 import hopt
 from hopt import running
 from hopt.search import driver
+from hopt.search.designs import Steps
+from hopt.search.ray_environment import end, with_descendants
 from hopt.study.tree import with_values
 
 TOY_SCRIPT = Path(__file__).with_name("toy.py")
 Toy = runpy.run_path(str(TOY_SCRIPT))["Toy"]
+
+PATIENCE_S = 600
+"""Only a broken run waits this long, however slow the machine."""
 
 STUDY = {
     "site": {"weather": "example:daggett", "prices": "example:rice-2015"},
@@ -45,12 +50,16 @@ class Bench:
         self._started = []
         # Short, for Ray's sockets.
         self.ray_folder = tempfile.mkdtemp(prefix="ray", dir="/tmp")
+        monkeypatch.setenv("RAY_TMPDIR", self.ray_folder)
         monkeypatch.setattr(running, "_report", lambda results: None)
         self.use_toy()
 
     def use_toy(self, **options):
         self.toy = Toy(str(self.folder / "calls.log"), **options)
         self._monkeypatch.setattr(driver, "Steps", self.toy.steps)
+
+    def use_real_evaluation(self):
+        self._monkeypatch.setattr(driver, "Steps", Steps)
 
     def study(self, values=None):
         path = self.folder / "study.yaml"
@@ -83,7 +92,7 @@ class Bench:
     def spawn(self, command, env=None, **options):
         process = subprocess.Popen(
             [str(part) for part in command],
-            env={**os.environ, "RAY_TMPDIR": self.ray_folder, **(env or {})},
+            env={**os.environ, **(env or {})},
             cwd=self.folder,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -99,7 +108,7 @@ class Bench:
 
     @staticmethod
     def finish(process, status=0):
-        stdout, stderr = process.communicate(timeout=240)
+        stdout, stderr = process.communicate(timeout=PATIENCE_S)
         assert process.returncode == status, stderr
         assert "Traceback" not in stderr
         return json.loads(stdout)
@@ -109,17 +118,16 @@ class Bench:
         assert process.poll() is None, process.communicate()
 
     @staticmethod
-    def wait(condition, seconds=180):
+    def wait(condition, seconds=PATIENCE_S):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, "waited in vain"
-            time.sleep(0.05)
+            time.sleep(0.2)
 
     @staticmethod
     def family(process):
         """A process that this bench started, and its descendants."""
-        parent = psutil.Process(process.pid)
-        return [parent, *parent.children(recursive=True)]
+        return with_descendants({psutil.Process(process.pid)})
 
     @staticmethod
     def living(processes):
@@ -130,17 +138,11 @@ class Bench:
                     alive.append(process)
         return alive
 
-    def kill(self, process):
-        """End a process that this bench started, with its descendants."""
-        with suppress(psutil.NoSuchProcess):
-            for member in self.family(process) if process.poll() is None else []:
-                with suppress(psutil.NoSuchProcess):
-                    member.kill()
-        process.wait()
-
     def close(self):
         for process in self._started:
-            self.kill(process)
+            if process.poll() is None:
+                end(self.family(process))
+            process.wait()
             process.stdout.close()
             process.stderr.close()
         shutil.rmtree(self.ray_folder, ignore_errors=True)

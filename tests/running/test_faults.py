@@ -29,8 +29,8 @@ def test_a_failed_design_is_stored_with_its_reason_and_can_be_retried(bench):
 
 def test_a_design_past_its_time_limit_fails(bench):
     bench.use_toy(faults=[("sleep", *LARGE)])
-    assert bench.counts({"search.time_limit_s": 0.5}) == (8, 8, 0, 2)
-    assert set(bench.table()["error"].dropna()) == {"passed its time limit of 0.5 s"}
+    assert bench.counts({"search.time_limit_s": 2}) == (8, 8, 0, 2)
+    assert set(bench.table()["error"].dropna()) == {"passed its time limit of 2 s"}
 
 
 def test_a_study_in_which_everything_fails_stops_early_and_says_why(bench):
@@ -125,22 +125,23 @@ def test_a_terminated_run_keeps_its_designs_and_resumes_to_the_same_end(
 
 
 def test_two_runs_and_a_reader_on_one_folder_corrupt_nothing(bench, caplog):
-    values = {"search.samples": 128}
-    bench.use_toy(pause_s=0.02)
+    values = {"search.samples": 64}
+    bench.toy.allow(0)
     study = bench.study(values)
     runs = [bench.start(study, "--workers", 1) for _ in range(2)]
-    bench.wait_for_dispatches(1, runs[0])
+    bench.wait_for_dispatches(2, runs[0])
     seen = [0]
 
     def read():
         table = bench.table()
         assert table.empty or not table.duplicated("plant.tower.solar_multiple").any()
         seen.append(len(table))
+        bench.toy.allow(len(bench.toy.calls("dispatch")) + 8)
         return all(run.poll() is not None for run in runs)
 
     bench.wait(read)
     assert [bench.finish(run)["failed"] for run in runs] == [0, 0]
     assert seen == sorted(seen)
-    assert any(0 < count < 128 for count in seen)
+    assert any(0 < count < 64 for count in seen)
     assert "damaged" not in caplog.text
     assert_frame_equal(bench.table(), bench.undisturbed(values), check_exact=True)

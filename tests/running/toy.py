@@ -26,9 +26,17 @@ BEST_MULTIPLE = 2.0
 @dataclass(frozen=True, eq=False)
 class Toy:
     log: str
-    pause_s: float = 0.0
     faults: tuple = ()
     """(kind, least, most): designs with a solar multiple in that span raise, sleep, hang or crash."""
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+        self._log("arrive")
+
+    def allow(self, dispatches):
+        """Hold every dispatch after this many in all, so that a test need not race the run."""
+        Path(f"{self.log}.new").write_text(str(dispatches))
+        Path(f"{self.log}.new").replace(f"{self.log}.gate")
 
     def steps(self):
         return Steps(self.prepare, self.warm_up, self.dispatch, self.appraise)
@@ -37,6 +45,9 @@ class Toy:
         """The process and the design of each call of a step so far."""
         lines = Path(self.log).read_text().split("\n")[:-1] if Path(self.log).exists() else []
         return [(pid, tuple(design)) for name, pid, *design in map(json.loads, lines) if name == step]
+
+    def workers(self):
+        return {pid for pid, _ in self.calls("dispatch")}
 
     def prepare(self, settings, site):
         bare = settings.plant.model_copy(update={"tower": None, "pv": None})
@@ -47,7 +58,7 @@ class Toy:
 
     def dispatch(self, settings, prepared):
         self._note("dispatch", settings)
-        time.sleep(self.pause_s)
+        self._wait_at_gate()
         multiple, hours = settings.plant.tower.solar_multiple, settings.plant.tower.storage_hours
         for kind, least, most in self.faults:
             if least <= multiple <= most:
@@ -73,7 +84,14 @@ class Toy:
 
     def _note(self, step, settings):
         tower = settings.plant.tower
-        design = [tower.solar_multiple, tower.storage_hours, settings.plant.grid.limit_mw]
+        self._log(step, tower.solar_multiple, tower.storage_hours, settings.plant.grid.limit_mw)
+
+    def _wait_at_gate(self):
+        gate = Path(f"{self.log}.gate")
+        while gate.exists() and len(self.calls("dispatch")) > int(gate.read_text()):
+            time.sleep(0.2)
+
+    def _log(self, step, *design):
         with Path(self.log).open("a") as log:
             log.write(json.dumps([step, os.getpid(), *design]) + "\n")
 
@@ -91,11 +109,13 @@ def _break(kind):
 
 
 if __name__ == "__main__":
+    import hopt
     from hopt import running
     from hopt.cli.main import main
     from hopt.search import driver
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits none
     driver.Steps = Toy(**json.loads(sys.argv[1])).steps
+    hopt.__version__ = os.environ.get("TOY_VERSION", hopt.__version__)
     running._report = lambda results: None
     sys.exit(main(sys.argv[2:]))
