@@ -82,8 +82,8 @@ def _sites(searches: list[Search]) -> dict[str, Site]:
     sites: dict[str, Site] = {}
     seen: set[str] = set()
     for search in searches:
-        years = year_overrides(search.study.settings.search)
-        for year, values in ({"": {}} | years).items():
+        years: dict[str, dict[str, Any]] = {"": {}, **year_overrides(search.study.settings.search)}
+        for year, values in years.items():
             settings = search.study.with_values(values).settings
             sources = settings.site.model_dump_json() + settings.dispatch.forecast.model_dump_json()
             if sources not in seen:

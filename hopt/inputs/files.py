@@ -160,7 +160,9 @@ class _Unpacker:
         self.files_left -= len(archive.infolist())
         if self.files_left < 0:
             raise _too_many(file.name)
-        self._spend(sum(entry.file_size for entry in archive.infolist()), file)
+        size = sum(entry.file_size for entry in archive.infolist())
+        self._spend(size, file)
+        _refuse_bomb(size, file)
         return archive
 
     def _zip(self, file: File) -> Iterator[File]:
@@ -179,12 +181,21 @@ class _Unpacker:
         with gzip.open(io.BytesIO(file.content)) as stream:
             while block := stream.read(1 << 24):
                 self._spend(len(block), file)
+                _refuse_bomb(stream.tell(), file)
         return File(file.name, gzip.decompress(file.content))
 
     def _spend(self, size: int, file: File) -> None:
         self.bytes_left -= size
         if self.bytes_left < 0:
             raise _too_large(file.name, "expands to")
+
+
+def _refuse_bomb(size: int, archive: File) -> None:
+    if size > max(limits.SMALL_BYTES, limits.MAX_EXPANSION * len(archive.content)):
+        raise InputError(
+            f"{archive.name}: expands past the limit of {limits.MAX_EXPANSION} times its size. "
+            "If it is the right file, unpack it yourself."
+        )
 
 
 def _too_large(name: str, verb: str) -> InputError:

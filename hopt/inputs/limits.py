@@ -2,6 +2,9 @@
 
 MAX_BYTES = 1_000_000_000
 """Of all the files of one series, and again of all that their archives and workbooks expand to."""
+MAX_EXPANSION = 200
+"""Times its own size that an archive may expand to, beyond ``SMALL_BYTES``."""
+SMALL_BYTES = 50_000_000
 MAX_FILES = 20_000
 MAX_ARCHIVE_DEPTH = 2
 MAX_ROWS = 20_000_000

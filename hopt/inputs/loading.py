@@ -14,7 +14,7 @@ from hopt.inputs.contract import contract_prices
 from hopt.inputs.files import File
 from hopt.inputs.reading_cache import Reading, cached_reading
 from hopt.inputs.remarks import Remarks
-from hopt.inputs.site import NOMINAL_YEAR, Hourly, Location, Site, Weather
+from hopt.inputs.site import NOMINAL_YEAR, Location, Site, Weather
 from hopt.study.loading import Document, validate
 from hopt.study.site import Contract, SeriesSource, SiteSettings, WeatherSource
 
@@ -52,20 +52,11 @@ def load_site(settings: SiteSettings) -> Site:
     return Site(_as_weather(weather), time, values["prices"], purchase, *loads, tuple(notes), tuple(warnings))
 
 
-def load_weather(source: WeatherSource, key: str = "site.weather", like: Weather | None = None) -> Weather:
-    """One year of weather from the setting ``key``, in the standard time of ``like`` if that is given."""
-    reading = _weather(source, key, [], like.utc_offset_hours if like else None)
+def load_weather(source: WeatherSource, key: str = "site.weather") -> Weather:
+    """One year of weather from the setting ``key``."""
+    reading = _weather(source, key, [], None)
     _log(reading.warnings)
     return _as_weather(reading)
-
-
-def load_prices(source: SeriesSource | Contract, site: Site, key: str) -> Hourly:
-    """One year of prices from the setting ``key``, for the hours of ``site``."""
-    if isinstance(source, Contract):
-        return contract_prices(source, site.time)
-    reading = _series(source, key, "price", _location_of(site.weather), [_year_of(site.time)])
-    _log(reading.warnings)
-    return reading.arrays["value"]
 
 
 def foretold_site(site: Site, weather: WeatherSource | None, prices: SeriesSource | None, key: str) -> Site:
@@ -157,7 +148,8 @@ def _series(source: SeriesSource, key: str, role: str, site: Location | None, ot
 def _as_weather(reading: Reading) -> Weather:
     assert reading.location is not None
     place = astuple(reading.location)
-    return Weather(*place, **reading.arrays, digest=digest(place, *reading.arrays.values()))  # type: ignore[misc]
+    fields = vars(reading.location) | reading.arrays
+    return Weather(**fields, digest=digest(place, *reading.arrays.values()))
 
 
 def _location_of(weather: Weather) -> Location:

@@ -26,7 +26,8 @@ class NumberError(ValueError):
 def is_placeholder(cell: str) -> bool:
     """Whether a cell stands where a number should: a mark for a missing one, or a spreadsheet's error."""
     text = cell.lower()
-    return text in MISSING or bool(re.fullmatch(r"[-+]?inf(inity)?|#[\w/]+[!?]|##+", text))
+    is_missing = text in MISSING and not text.startswith("--")  # which may be a rule under a heading
+    return is_missing or bool(re.fullmatch(r"[-+]?inf(inity)?|#[\w/]+[!?]|##+", text))
 
 
 def sample(column: "pd.Series[Any]") -> "pd.Series[Any]":

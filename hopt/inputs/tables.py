@@ -192,7 +192,7 @@ def from_pandas(data: "pd.DataFrame | pd.Series[Any]", name: str, first_line: in
 
 def _typed_or_text(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if isinstance(column.dtype, pd.PeriodDtype):
-        return column.dt.to_timestamp()
+        return pd.Series(pd.PeriodIndex(column).to_timestamp())
     if column.dtype.kind in "iufM":
         return column
     return column.astype("str").fillna("").str.strip()
@@ -240,7 +240,7 @@ def from_layout(layout: Layout, name: str, remarks: Remarks) -> Table:
 def _footer_rows(cells: pd.DataFrame, anchor: int) -> int:
     for count, row in enumerate(cells.iloc[:-300:-1].itertuples(index=False)):
         is_summary = _SUMMARY.match(next(cell for cell in row if cell)) and not VALUE.fullmatch(row[anchor])
-        is_gap = len(row) == 1 and is_placeholder(row[0]) and not row[0].startswith("-")
+        is_gap = len(row) == 1 and is_placeholder(row[0])
         if is_gap or (not is_summary and any(VALUE.fullmatch(cell[:100]) for cell in row)):
             return count
     return 0

@@ -30,6 +30,8 @@ def test_a_file_is_refused_by_its_size_alone(refusal, tmp_path):
     [
         ("MAX_BYTES", 10**6, zipped({"a.csv": "1\n" * 10**6}), "expands to more than the limit of 1 MB"),
         ("MAX_BYTES", 10**6, gzip.compress(b"1\n" * 10**6), "expands to more than the limit of 1 MB"),
+        ("SMALL_BYTES", 10**6, zipped({"a.csv": "1\n" * 10**6}), "200 times its size"),
+        ("SMALL_BYTES", 10**6, gzip.compress(b"1\n" * 10**6), "200 times its size"),
         ("MAX_FILES", 3, zipped({f"{at}.csv": "1" for at in range(4)}), "limit of 3 files"),
         ("MAX_ARCHIVE_DEPTH", 1, zipped({"a.zip": zipped({"a.csv": "1"})}), "nested more than 1 deep"),
         ("MAX_ROWS", 100, b"1\n" * 101, "limit of 100 rows"),

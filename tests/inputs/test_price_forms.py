@@ -179,7 +179,7 @@ def test_each_form_gives_the_same_hours(form, market, standard_year, site_of, tm
 def months(market):
     prices = market().loc["2021"]
     table = pd.DataFrame({"Time": prices.index.tz_localize(None), "Price": prices.to_numpy()})
-    return {name: rows for name, rows in table.groupby(prices.index.month_name())}
+    return dict(list(table.groupby(prices.index.month_name())))
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,11 @@ PLANT = {
 }
 
 
+@pytest.fixture
+def _own_cache():
+    """Keep the usual cache, which holds the compiled kernels."""
+
+
 def bcr(weather, prices):
     return hopt.evaluate(
         hopt.load_study({"site": {"weather": weather, "prices": prices}, "plant": PLANT})
@@ -43,8 +48,21 @@ def test_half_hourly_and_in_utc(site_of, tmp_path):
     assert bcr(weather, pd.Series(site.price, utc)) == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.parametrize("minute", ["0", "30"])
-def test_every_other_sample_of_a_real_half_hourly_year(minute, data_dir, tmp_path):
+def on_the_half_hour(table):
+    """The NSRDB's own hourly form."""
+    return table[table.Minute == "30"]
+
+
+def means_at(minute):
+    def means(table):
+        numbers = table.loc[:, table.columns != ""].astype(float)
+        return numbers.groupby(numbers.index // 2).mean().assign(Minute=minute)
+
+    return means
+
+
+@pytest.mark.parametrize("change", [on_the_half_hour, means_at(30), means_at(0)])
+def test_a_real_half_hourly_year_made_hourly(change, data_dir, tmp_path):
     path = data_dir / "formats/nsrdb_psm3_30min_2017.csv"
-    hourly = rewritten(path.read_text(), lambda table: table[table.Minute == minute], tmp_path / "hourly.csv")
+    hourly = rewritten(path.read_text(), change, tmp_path / "hourly.csv")
     assert bcr(hourly, "example:rice-2015") == pytest.approx(bcr(path, "example:rice-2015"), rel=0.005)

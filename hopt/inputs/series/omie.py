@@ -2,6 +2,7 @@
 
 import csv
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -62,5 +63,7 @@ def _report(rows: dict[int, list[str]], name: str) -> pd.DataFrame:
             )
             first_line = first_line or line
     table = pd.DataFrame(prices).fillna("")
-    times = dict(zip(_TIME_COLUMNS, ["-".join(days[0].groups()[::-1]), table.index + 1], strict=True))
+    times: dict[str, Any] = dict(
+        zip(_TIME_COLUMNS, ["-".join(days[0].groups()[::-1]), table.index + 1], strict=True)
+    )
     return table.assign(**times)[[*times, *prices]].set_axis([first_line] * len(table))

@@ -48,6 +48,7 @@ class _Reader:
         if len(table.names) > 1:
             remarks.note(f"Values come from {column!r}.")
         values = without_codes(table.numbers(column, remarks, source.decimal), table, remarks)
+        zone: tzinfo | None
         if stamps is None:
             stamps, zone = self._counted(table, values)
             marks = "start"

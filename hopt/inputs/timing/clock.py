@@ -56,7 +56,7 @@ def step_lengths(times: Seconds, *, ending: bool, remarks: Remarks) -> Seconds:
     steady = (runs * gaps >= DAY / 2) & (HOUR % gaps == 0)
     lengths = pd.Series(gaps).where(steady).ffill().bfill().fillna(usual).to_numpy(np.int64)
     lengths = np.concatenate([lengths[:1], lengths] if ending else [lengths, lengths[-1:]])
-    return lengths[position]
+    return lengths[position].astype(np.int64)
 
 
 def runs_from_first_end_to_midnight(stamps: Stamps) -> bool:

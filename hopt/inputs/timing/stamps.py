@@ -249,9 +249,8 @@ def _with_time_of_day(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
         name = min(clocks, key=lambda each: _marks_in_name(each) == "end")
         text = table.cells[name].str.replace(r"^(\d\d?:\d\d) ?[-–] ?\d\d?:\d\d$", r"\1", regex=True)  # noqa: RUF001
         marks = "start" if (text != table.cells[name]).any() else None
-        text, repeated = _without_repeat_marks(
-            dates.split(text)[1].mask(lambda time: time == "", text.to_numpy())
-        )
+        after_date = dates.split(text)[1].set_axis(text.index)
+        text, repeated = _without_repeat_marks(after_date.mask(after_date == "", text))
         if (text == "").any():
             raise DateError(int(np.argmax(text == "")), f"{name!r} is empty. Give the row its time.")
         times: Times = dates.to_times(text)
@@ -320,7 +319,7 @@ def _with_flags(stamps: Stamps, table: Table) -> Stamps:
     for name in _named(table, r"(time)?zone|tz"):
         hours = table.cells[name].astype("str").str.upper().map(ABBREVIATIONS)
         if hours.notna().all():
-            return replace(stamps, offset=hours.to_numpy(float) * HOUR, columns=(name, *stamps.columns))
+            return replace(stamps, offset=np.asarray(hours * HOUR, float), columns=(name, *stamps.columns))
     for name in _named(table, _FLAG):
         flag = (
             table.cells[name]

@@ -52,7 +52,7 @@ _MOST_DOUBTFUL_SHARE = 0.02
 def quantities(table: Table, source: WeatherSource, step: int, remarks: Remarks) -> Columns:
     """Each quantity that the table has, NaN where a value is missing or is no measurement."""
     found = _find(table, source, remarks)
-    if "dew_point" in found and "humidity" not in source.columns:
+    if "dew_point" in found and is_numeric(table.cells[found["dew_point"]]):
         found.pop("humidity", None)
     remarks.note(f"Columns: {', '.join(f'{name} from {column!r}' for name, column in found.items())}.")
     columns: Columns = {}
@@ -113,7 +113,7 @@ def _in_our_unit(values: np.ndarray, name: str, column: str, step: int, remarks:
         remarks.warn(
             f"The values of {column!r} look like {label}, and were converted to {_QUANTITIES[name].unit}."
         )
-    return (values - zero) * factor
+    return np.asarray((values - zero) * factor)
 
 
 _Unit = tuple[str, float, float]
@@ -191,4 +191,4 @@ def _without_codes(
     if name in IRRADIANCES and (negative := values < 0).any():
         remarks.note(f"Raised {counted(int(negative.sum()), 'slightly negative value')} of {column!r} to 0.")
         values[negative] = 0
-    return values + 0.0  # PVGIS writes -0.0
+    return np.asarray(values + 0.0)  # PVGIS writes -0.0

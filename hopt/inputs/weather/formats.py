@@ -116,8 +116,8 @@ def _tmy2(text: str, found: re.Match[str], name: str) -> tuple[Table, Header]:
 def _pvgis_json(text: str, name: str) -> tuple[Table, Header]:
     data, about = iotools.read_pvgis_tmy(io.StringIO(text), pvgis_format="json")
     site = about["inputs"]["location"]
-    place = (float(site[key]) for key in ("latitude", "longitude", "elevation"))
-    header = Header("PVGIS", *place, marks="middle", late_hours=site.get("irradiance_time_offset"))  # type: ignore[misc]
+    place = float(site["latitude"]), float(site["longitude"]), float(site["elevation"])
+    header = Header("PVGIS", *place, marks="middle", late_hours=site.get("irradiance_time_offset"))
     return from_pandas(data, name), header
 
 
@@ -146,8 +146,8 @@ def header_of(table: Table) -> Header:
         return replace(header, form="PVGIS", clock_hours=0, marks="middle")
     if header.latitude is not None and {"year", "month", "day", "hour"} <= names:
         # With a minute, each row is a sample at that instant; without, the mean of the hour.
-        marks = "middle" if "minute" in names else None
-        return replace(header, form="NSRDB" if "nsrdb" in above else "SAM CSV", marks=marks)
+        form = "NSRDB" if "nsrdb" in above else "SAM CSV"
+        return replace(header, form=form, marks="middle" if "minute" in names else None)
     return header
 
 

@@ -21,6 +21,7 @@ TOLERANCE = 25 * 60
 _STATED_TOLERANCE = 40 * 60
 """The same where the study says what the times mark: half an hour is then the user's to judge."""
 _CLEARLY_BETTER = 10 * 60
+_AS_GOOD = 5 * 60
 _DAYS_TO_JUDGE_MINUTES = 60
 _LIT_W_PER_M2 = 5
 _FULL_DAYLIGHT_W_PER_M2 = 100
@@ -109,7 +110,11 @@ def on_the_suns_clock(
     best = readings[0]
     for reading in readings:
         gain = _off(late + best[2]) - _off(late + reading[2])
-        if gain > _CLEARLY_BETTER and (
+        was_round, is_round = (
+            (grid.start + clock_hours * HOUR + each[2]) % grid.step == 0 for each in (best, reading)
+        )
+        # Means of half-hourly samples lie between two readings. The round one need not be interpolated.
+        if gain > (-_AS_GOOD if is_round and not was_round else _CLEARLY_BETTER) and (
             _off(late + best[2]) > tolerance or (is_long and reading[1] == best[1])
         ):
             best = reading
