@@ -9,6 +9,8 @@ from hopt.study.section import Fraction, NonNegative, Section
 from hopt.study.site import PriceInput, Source, WeatherInput
 
 _MAX_PERIODS = 600
+_MOST_OUTPUT = 1.1
+"""Of the design output: cold air adds 8%."""
 
 
 def _bare_off(value: Any) -> Any:
@@ -168,4 +170,9 @@ class Case(Section):
             ]
             if not low <= value <= high
         ]
+        if (state.cycle_mw or 0) > _MOST_OUTPUT * self.plant.cycle.design_mw:
+            problems.append(
+                f"state.cycle_mw is {state.cycle_mw:g}, more than a cycle of {self.plant.cycle.design_mw:g} MW "
+                "can give. Correct it, or change plant.cycle.design_mw."
+            )
         return problems
