@@ -113,10 +113,10 @@ def _sequences(days: pd.DataFrame, case: PlanCase, length: int, name: str, least
         [days.reindex(firsts + n * DAY).set_axis(firsts) for n in range(length)], axis=1
     ).dropna()
     if len(joined) < least:
-        remedy = "lower scenarios" if name == "sampling" else "hold back more"
+        remedy = "hold back less, or lower scenarios" if name == "sampling" else "or hold back more"
         raise InputError(
             f"weather: too little history. The {name} set has {len(joined)} sequences of {length} days in "
-            f"month {case.month}, and needs {least}. Give a longer record, or {remedy}."
+            f"month {case.month}, and needs {least}. Give a longer record, {remedy}."
         )
     return scenario_set(
         np.repeat(joined.to_numpy(), 60 // case.step_minutes, axis=1), labels=date_labels(joined)
