@@ -40,7 +40,6 @@ PLANTS = {
 THESIS_SEARCH = {"sampler": "cvt", "samples": 500, "iterations": 30}
 TOLERANCE = 0.002
 SEEDS = range(1, 11)
-POOL_IN_BUDGETS = 3
 FINANCE_KEYS = [
     f"finance.{key}"
     for key in (
@@ -75,10 +74,13 @@ def bcr(outcome):
     return outcome.metrics.get("bcr") or -np.inf
 
 
-def random_search(study, count, seed):
-    """Uniform designs, in batches as large as the optimizer's. The seeds draw from one pool, to save time."""
-    pool = np.random.default_rng(0).random((POOL_IN_BUDGETS * count, len(study.variables)))
-    designs = Space(study.variables).designs(np.random.default_rng(seed).choice(pool, count, replace=False))
+def random_search(study, count, seed, source):
+    """Random designs, in batches as large as the optimizer's."""
+    rng, space = np.random.default_rng(seed), Space(study.variables)
+    if source == "uniform":
+        designs = space.designs(rng.random((count, len(study.variables))))
+    else:
+        designs = rng.choice(space.samples(study.settings.search), count, replace=False)
     step = study.settings.search.batch_size
     for start in range(0, count, step):
         yield [Request(design, "sample") for design in designs[start : start + step]]
@@ -112,9 +114,15 @@ def quality(args):
         studies = [study.with_values({"search": search | {"seed": seed}}) for seed in SEEDS]
         traces = [run(each, size(each), target=target) for each in studies]
         yield {"plant": plant, "method": "bayesian", **search, **summary(traces, bcr(best))}
-        if not args.no_random:
-            traces = [run(study, random_search(study, budget, seed), target=target) for seed in SEEDS]
-            yield {"plant": plant, "method": "random", "budget": budget, **summary(traces, bcr(best))}
+        traces = [
+            run(study, random_search(study, budget, seed, args.random), target=target) for seed in SEEDS
+        ]
+        yield {
+            "plant": plant,
+            "method": f"random {args.random}",
+            "budget": budget,
+            **summary(traces, bcr(best)),
+        }
 
 
 def clocked(strategy, clock, past):
@@ -197,7 +205,12 @@ def main():
         command.set_defaults(benchmark=benchmark)
     parsers[quality].add_argument("--plants", nargs="+", choices=PLANTS, default=list(PLANTS))
     parsers[quality].add_argument("--sampled", type=float, default=0.2, help="the budget's share for samples")
-    parsers[quality].add_argument("--no-random", action="store_true", help="leave out the random search")
+    parsers[quality].add_argument(
+        "--random",
+        choices=("uniform", "samples"),
+        default="uniform",
+        help="random search draws from the whole ranges, or at no cost from the 500 evaluated samples",
+    )
     parsers[quality].add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parsers[overhead].add_argument("--cached", type=int, default=500)
     parsers[sobol].add_argument("--samples", type=int, default=64)
