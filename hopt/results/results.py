@@ -87,7 +87,7 @@ class Results:
         )
         parts = [
             rows[["case"] if any(case.name for case in self._run.cases) else []],
-            pd.DataFrame(self._designs(rows), index=rows.index),
+            _of_one_type(pd.DataFrame(self._designs(rows), index=rows.index)),
             pd.DataFrame(_parse(rows["labels"]), index=rows.index).filter(regex="^[^_]"),
             metrics.reindex(columns=list(dict.fromkeys([*METRICS, *metrics]))),
             rows[["phase"]].assign(status=np.where(rows["error"].isna(), "ok", "failed")),
@@ -268,6 +268,16 @@ def read_rows(folder: Path, run: RunRecord) -> pd.DataFrame:
 def _parse(column: "pd.Series[str]") -> list[dict[str, Any]]:
     parsed: list[dict[str, Any]] = json.loads(f"[{','.join(column.tolist())}]")
     return parsed
+
+
+def _of_one_type(table: pd.DataFrame) -> pd.DataFrame:
+    """A key that is a file in one case and a number in another becomes text, which Parquet can hold."""
+    mixed = [
+        name
+        for name, column in table.items()
+        if column.dtype == object and any(isinstance(value, str) for value in column)
+    ]
+    return table.astype(dict.fromkeys(mixed, "str"))
 
 
 def _hours(path: Path) -> dict[str, Any]:

@@ -40,6 +40,7 @@ class Progress:
     def __init__(self, searches: Sequence[Search], tally: Tally, *, shown: bool) -> None:
         self._tally = tally
         self._planned = sum(search.planned for search in searches)
+        self._verified = sum(search.verified for search in searches)
         self._objective = searches[0].objective
         self._best: tuple[float, str] | None = None
         self._shown = shown
@@ -88,7 +89,10 @@ class Progress:
 
     def _time_left(self, now: float, designs: int) -> str:
         """At the pace of the designs computed so far; cached ones and the start-up say nothing of it."""
-        if self._first_evaluated is None or self._tally.evaluated == self._first_evaluated[1]:
+        if self._verified and designs <= self._verified:
+            return "SAM is verifying"
+        if not designs or self._first_evaluated is None or self._tally.evaluated == self._first_evaluated[1]:
             return ""
         since, count = self._first_evaluated
-        return f"{tqdm.format_interval(designs * (now - since) / (self._tally.evaluated - count))} left"
+        seconds = (designs - self._verified) * (now - since) / (self._tally.evaluated - count)
+        return f"{tqdm.format_interval(seconds)} left{' before SAM verifies' if self._verified else ''}"

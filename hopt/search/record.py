@@ -9,12 +9,14 @@ from typing import Any
 
 import hopt
 from hopt.cache import digest
+from hopt.errors import InputError
 from hopt.evaluation import design_of
 from hopt.results.folder import CaseRecord, RunRecord
 from hopt.results.store import now
 from hopt.search.designs import Design, Designs
 from hopt.search.strategy import Search
-from hopt.study.tree import with_values
+from hopt.study.study import Study
+from hopt.study.tree import flatten, with_values
 
 LIBRARIES = "bayesian-optimization highspy nlr-pysam numba numpy pvlib pyomo ray scikit-learn scipy"
 
@@ -24,14 +26,24 @@ def describe_run(
 ) -> RunRecord:
     """The record of a run. Its id changes with any setting, input data or model version."""
     firsts = [designs.make(search.study.settings) for search in searches]
+    keys = list(dict.fromkeys(key for values in case_values.values() for key in values))
     cases = [
-        _describe_case(search, first, case_values.get(search.case, {}))
+        _describe_case(search, first, _values_of(search.study, keys) | dict(case_values.get(search.case, {})))
         for search, first in zip(searches, firsts, strict=True)
     ]
     # With another time limit, it is the same run that goes on.
     studies = [(case.name, with_values(case.settings, {"search.time_limit_s": None})) for case in cases]
     run_id = digest(kind, studies, [first.metrics_key for first in firsts])[:16]
     return RunRecord(run_id, kind, cases, now(), now(), platform.node(), os.getpid(), _versions())
+
+
+def _values_of(study: Study, keys: Sequence[str]) -> dict[str, Any]:
+    """A key that one case sets is a column for all, so the others give what they have there."""
+    written, values = flatten(study.document.tree), {}
+    for key in keys:
+        with suppress(InputError):  # a key of a part that this case lacks
+            values[key] = written[key] if key in written else study.value(key)
+    return values
 
 
 def _describe_case(search: Search, first: Design, values: Mapping[str, Any]) -> CaseRecord:

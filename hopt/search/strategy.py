@@ -81,3 +81,5 @@ class Search:
     """How many requests the strategy expects to make, for the progress bar."""
     objective: str | None = None
     """The metric to show as the best so far."""
+    verified: int = 0
+    """How many of `planned` SAM simulates at the end. They are too slow to count in the time left."""

@@ -43,7 +43,9 @@ def with_verification(search: Search) -> Search:
         return search.score(outcome)
 
     years = len(settings.search.robust.years) if settings.search.robust else 1
-    return replace(search, strategy=strategy, score=score, planned=search.planned + count * years)
+    return replace(
+        search, strategy=strategy, score=score, planned=search.planned + count * years, verified=count * years
+    )
 
 
 def best_distinct(

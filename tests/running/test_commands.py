@@ -10,6 +10,11 @@ from hopt.search.verify import best_distinct
 from hopt.study.study import Range
 
 MULTIPLE, HOURS = "plant.tower.solar_multiple", "plant.tower.storage_hours"
+TROUGH_WITH_HEATER = {
+    "grid": {"limit_mw": 100},
+    "trough": {"cycle_mw": 100, "solar_multiple": 2, "storage_hours": 6},
+    "heater": {"power_mw": 50},
+}
 GRID = {"search.sampler": "grid", "search.samples": 9}
 
 
@@ -43,6 +48,14 @@ def test_many_cases_take_a_row_each(bench):
     heading, *rows = text.splitlines()[1:7]
     assert heading.split()[:4] == ["case", "tower.solar_multiple", "tower.storage_hours", "bcr"]
     assert [row.split()[0][-2:] for row in rows] == ["=0", "10", "20", "30", "40"]
+
+
+def test_a_key_that_one_case_sets_is_shown_for_the_others_too(bench):
+    payment, pv = "finance.capacity_payment_per_kw_year", "plant.pv.dc_mw"
+    bench.counts({"cases": {"base": {}, "other": {payment: 150, pv: 50, "site.prices": 40}}})
+    base = bench.table().iloc[0]
+    assert (base["case"], base[payment], base["site.prices"]) == ("base", 0, "example:rice-2015")
+    assert pd.isna(base[pv])
 
 
 def test_no_design_within_the_constraints_leaves_no_best(bench):
@@ -97,12 +110,19 @@ def test_export_has_a_row_per_evaluation(bench, run_hopt, name, read):
     assert table["case"][0] == ("'=1+1" if name == "t.csv" else "=1+1")
 
 
+def test_a_column_of_file_names_and_numbers_can_be_exported(bench, run_hopt):
+    bench.counts({"cases": {"spot": {}, "flat": {"site.prices": 40}}})
+    assert run_hopt("export", bench.out, bench.folder / "t.parquet").status == 0
+    assert len(set(pd.read_parquet(bench.folder / "t.parquet")["site.prices"])) == 2
+
+
 @pytest.mark.parametrize(
     ("values", "flags", "message"),
     [
         ({}, ["--workers", 0], "workers is 0"),
         ({}, ["--address", "head-node"], "HOST:PORT"),
         ({"cases": {"a": {}, "b": {"site.weather": "absent.csv"}}}, [], "Case b: "),
+        ({"plant": TROUGH_WITH_HEATER, "search.verify": 1}, [], "SAM cannot simulate this plant"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(bench, values, flags, message):
