@@ -4,6 +4,7 @@ import calendar
 import logging
 from collections.abc import Iterable
 from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -148,7 +149,7 @@ def _series(source: SeriesSource, key: str, role: str, site: Location | None, ot
 def _as_weather(reading: Reading) -> Weather:
     assert reading.location is not None
     place = astuple(reading.location)
-    fields = vars(reading.location) | reading.arrays
+    fields: dict[str, Any] = vars(reading.location) | reading.arrays
     return Weather(**fields, digest=digest(place, *reading.arrays.values()))
 
 

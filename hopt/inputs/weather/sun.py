@@ -113,10 +113,9 @@ def on_the_suns_clock(
         was_round, is_round = (
             (grid.start + clock_hours * HOUR + each[2]) % grid.step == 0 for each in (best, reading)
         )
-        # Means of half-hourly samples lie between two readings. The round one need not be interpolated.
-        if gain > (-_AS_GOOD if is_round and not was_round else _CLEARLY_BETTER) and (
-            _off(late + best[2]) > tolerance or (is_long and reading[1] == best[1])
-        ):
+        # Hourly means of half-hourly samples lie between two readings. The round one needs no interpolation.
+        margin = -_AS_GOOD if grid.step == HOUR and is_round and not was_round else _CLEARLY_BETTER
+        if gain > margin and (_off(late + best[2]) > tolerance or (is_long and reading[1] == best[1])):
             best = reading
     new_marks, hours, move = best
     if (off := _off(late + move)) > tolerance:
