@@ -10,6 +10,7 @@ from hopt.operations.realtime.case import Case, SolveSettings
 from hopt.operations.realtime.forecast import load_forecast
 from hopt.operations.realtime.problem import Problem
 from hopt.operations.realtime.result import RealtimeResult
+from hopt.operations.realtime.simulation import TOLERANCE
 from hopt.operations.realtime.solving import solve_problem
 from hopt.study.loading import Source, load_case
 
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def operate_realtime(case: Source, values: Mapping[str, Any] | None = None) -> RealtimeResult:
-    """Plan the hours ahead from the state and the forecast in a case: a path, ``example:realtime`` or a mapping.
+    """Plan the hours ahead from a case's state and forecast: a path, ``example:realtime`` or a mapping.
 
     ``values`` sets dotted keys of the case.
 
@@ -29,9 +30,9 @@ def operate_realtime(case: Source, values: Mapping[str, Any] | None = None) -> R
     if problems := settings.state_problems() + _solver_problems(settings.solve):
         raise InputError(*problems)
     progress = solve_problem(Problem.of(settings, load_forecast(settings)))
-    if progress.gap > settings.solve.gap and progress.seconds_left < 0.5 * settings.solve.time_limit_s:
+    if progress.gap > settings.solve.gap + TOLERANCE:
         log.warning(
-            "The time limit of %g s ended the search at a gap of %.1f%%. Raise solve.time_limit_s to narrow it.",
+            "Within the time limit of %g s the gap fell only to %.1f%%. Raise solve.time_limit_s.",
             settings.solve.time_limit_s,
             100 * progress.gap,
         )

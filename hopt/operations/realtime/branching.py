@@ -1,4 +1,4 @@
-"""The default method: branch and bound on the relaxation, with every promising set of modes settled into a plan.
+"""The default method: branch and bound on the relaxation, with promising modes settled into plans.
 
 The tree splits on how often an event has happened by a period, on modes, and on the temperatures, whose
 envelopes close as their ranges do. Its leaves always hold every plan that
@@ -21,7 +21,7 @@ from hopt.operations.realtime.splits import Split, SplitRecord
 _WHOLE = 1e-6
 _EXACT = 1e-8
 _UNTRIED = (4, 3, 2, 1)
-"""How many new splits of each sort are solved before one is chosen, by depth. The first choices matter most."""
+"""How many new splits of each sort are solved before one is chosen, by depth: the first matter most."""
 _SMALL_FALL, _LARGE_FALL = 1e-4, 0.03
 """Falls of the bound, as shares of it, below and above which one is as good as another."""
 _FIRST_DIVE, _DIVE_EVERY = 2, 10
@@ -114,7 +114,8 @@ class Tree:
                 [node.bound - child.bound for child in children], least, _LARGE_FALL / _SMALL_FALL * least
             )
             self._record.add(split, falls)
-            trials.append((falls.prod(), children))
+            is_solved = all(child.values is not None or child.bound == -math.inf for child in children)
+            trials.append((is_solved * falls.prod(), children))
         return max(trials, key=lambda trial: trial[0])[1]
 
     def _range_splits(self, node: Node, values: Series) -> list[Split]:

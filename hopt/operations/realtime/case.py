@@ -96,7 +96,8 @@ class Stretch(Section):
     def _is_whole(self) -> Self:
         if self.count < 1 or abs(self.count * self.minutes - 60 * self.hours) > 1e-6:
             raise ValueError(
-                f"{self.hours:g} hours is not a whole number of periods of {self.minutes} minutes. Change one."
+                f"{self.hours:g} hours is not a whole number of periods of {self.minutes} minutes. "
+                "Change one."
             )
         return self
 
@@ -134,7 +135,7 @@ class SolveSettings(Section):
     """How to solve, and when to stop."""
 
     method: Literal["branch", "phased", "direct"] = "branch"
-    """branch: a tree of linear programs. phased: appendix B. direct: the nonlinear solver on the whole model."""
+    """branch: a tree of linear programs. phased: appendix B. direct: the nonlinear solver alone."""
     time_limit_s: Annotated[float, Field(ge=1, le=3600)] = 60
     """Wall time, from when the inputs have been read."""
     gap: Fraction = 0.02
@@ -142,7 +143,7 @@ class SolveSettings(Section):
     linear_solver: str = "highs"
     """For phased, a Pyomo solver of mixed-integer linear programs."""
     nonlinear_solver: str = "scip"
-    """For phased and direct, a Pyomo solver that finds global optima of non-convex quadratic programs."""
+    """For phased and direct, a global solver of non-convex quadratic programs."""
 
 
 class Case(Section):
@@ -172,7 +173,7 @@ class Case(Section):
         ]
         if (state.cycle_mw or 0) > _MOST_OUTPUT * self.plant.cycle.design_mw:
             problems.append(
-                f"state.cycle_mw is {state.cycle_mw:g}, more than a cycle of {self.plant.cycle.design_mw:g} MW "
-                "can give. Correct it, or change plant.cycle.design_mw."
+                f"state.cycle_mw is {state.cycle_mw:g}, more than a cycle of "
+                f"{self.plant.cycle.design_mw:g} MW can give. Correct it, or change plant.cycle.design_mw."
             )
         return problems

@@ -38,7 +38,7 @@ def _planes(program: Program, which: Columns, amount: Series, quality: Series) -
 
 
 def envelopes(program: Program, box: Box) -> Planes:
-    """McCormick's (1976) planes through the corners of the box (2.19): no plan in it makes a row negative."""
+    """McCormick's (1976) planes through the corners of the box: no plan in it makes a row negative."""
     each = program.products
     is_square = each.amount == each.quality
     pairs, squares = np.flatnonzero(~is_square), np.flatnonzero(is_square)

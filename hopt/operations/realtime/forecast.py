@@ -95,7 +95,7 @@ def _series(
 ) -> Series:
     record = read_series(source, key=key, role=role, location=location)
     rows = _rows(record.values.index, record.step_minutes, record.dated, minutes, key)
-    return record.values.to_numpy(dtype=float)[rows]
+    return np.asarray(record.values.to_numpy(dtype=float)[rows])
 
 
 def _prices(source: SeriesSource | Contract, location: Location | None, minutes: pd.DatetimeIndex) -> Series:

@@ -32,7 +32,7 @@ _LINEAR_SHARE, _RESTRICTED_SHARE = 0.25, 0.5
 """Of the time that is left when each phase begins."""
 _LINEAR_GAP = 0.01
 _HANDOVER = 3
-"""Pyomo's time to pass the model to a solver and back, which no solver's limit counts, over that to build it."""
+"""Pyomo's time to pass the model on, which no solver's limit counts, over its time to build it."""
 _OPTIONS = {"scip": {"heuristics/completesol/maxunknownrate": 1.0}}
 """Pyomo's warm start holds only the binaries, and by default SCIP drops one so incomplete."""
 

@@ -17,7 +17,7 @@ def plan_table(m: Any, problem: Problem) -> pd.DataFrame:
 
     def read(variable: Any, unit: float = 1) -> Series:
         values = [variable[t].value if t in variable else np.nan for t in problem.periods]
-        return np.array(values, dtype=float) / unit
+        return np.asarray(np.array(values, dtype=float) / unit)
 
     def amount(variable: Any, unit: float = 1) -> Series:
         values = read(variable)
@@ -27,7 +27,10 @@ def plan_table(m: Any, problem: Problem) -> pd.DataFrame:
         return storage.cold_c + read(variable, units.kelvin)
 
     def mode(**binaries: Any) -> list[str]:
-        return np.select([read(each) > 0.5 for each in binaries.values()], list(binaries), "off").tolist()
+        return [
+            str(name)
+            for name in np.select([read(each) > 0.5 for each in binaries.values()], list(binaries), "off")
+        ]
 
     def rise_k(heat_mwt: Series, kg_per_s: Series) -> Series:
         flowing = np.where(

@@ -4,6 +4,7 @@
 real-time dispatch tool with the same model (github.com/NREL/lore).
 """
 
+from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -12,7 +13,7 @@ from hopt.study.section import NonNegative, Positive, Section
 
 
 def _require_rising(section: Section, *keys: str) -> None:
-    for lower, higher in zip(keys, keys[1:], strict=False):
+    for lower, higher in pairwise(keys):
         low, high = getattr(section, lower), getattr(section, higher)
         if low >= high:
             raise ValueError(f"{lower} is {low:g}, but must be below {higher}, which is {high:g}.")

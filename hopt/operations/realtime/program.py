@@ -1,4 +1,4 @@
-"""The Pyomo model as arrays, solved again and again with other bounds and with rows in place of its products."""
+"""The Pyomo model as arrays, to be solved many times with other bounds, and rows for its products."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -105,7 +105,7 @@ class Program:
         )
         one = column(model.one)
         matrix, cost = sparse.csr_array(form.A), np.zeros(len(variables))
-        matrix.resize((matrix.shape[0], len(variables)))
+        matrix = sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (len(form.rows), len(cost)))
         cost[: len(form.columns)] = form.c.toarray()[0]
         cost[one] += form.c_offset[0]
         sense, side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)

@@ -12,7 +12,8 @@ from hopt.operations.realtime.program import Box, Program, run
 
 _STATUS = highspy.HighsModelStatus
 _PATIENCE = 3
-"""A solve from a basis is begun afresh once it has taken this many times as long as a fresh one."""
+"""An attempt is given up once it has taken this many times as long as the first solve."""
+_LEAST_FIRST_S = 0.1
 _DEVEX = 1
 """Steepest-edge pricing would compute its weights afresh at each change of basis."""
 
@@ -44,7 +45,7 @@ class Relaxation:
         self._planes = envelopes(program, program.box)
         self._highs = program.highs(self._planes.rows(len(program.cost), np.inf), program.box)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        self._cold_s = 0.0
+        self._first_s = np.inf
 
     def box(self, limits: tuple[Limit, ...]) -> Box:
         lower, upper = (side.copy() for side in self._program.box)
@@ -69,22 +70,28 @@ class Relaxation:
         return Node(limits, bound, values, highs.getBasis(), prices * products.size * products.errors(values))
 
     def _run(self, basis: Any, deadline: float) -> Series | None:
-        highs = self._highs
+        """The simplex method can stall for good, so each attempt has its own time limit."""
+        highs, started = self._highs, time.perf_counter()
+
+        def attempt() -> Series | None:
+            return run(highs, min(deadline - time.perf_counter(), _PATIENCE * self._first_s))
+
         if basis is not None:
             highs.setBasis(basis)
-            # A basis that has become nearly singular can stall the simplex method for good.
-            values = run(highs, min(deadline - time.perf_counter(), _PATIENCE * self._cold_s))
+            values = attempt()
             if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kInfeasible):
                 return values
-        started = time.perf_counter()
-        # HiGHS's presolve has called feasible models infeasible.
-        for presolve in ("on", "off"):
+        # HiGHS's presolve has called feasible models infeasible, so the last word is without it.
+        for solver, presolve in (("simplex" if basis is None else "ipm", "on"), ("simplex", "off")):
             highs.clearSolver()
+            highs.setOptionValue("solver", solver)
             highs.setOptionValue("presolve", presolve)
-            values = run(highs, deadline - time.perf_counter())
-            if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            values = attempt()
+            if highs.getModelStatus() == _STATUS.kOptimal:
                 break
-        self._cold_s = time.perf_counter() - started
+        highs.setOptionValue("solver", "simplex")
+        if basis is None:
+            self._first_s = max(time.perf_counter() - started, _LEAST_FIRST_S)
         return values
 
     def _move_to(self, box: Box) -> None:

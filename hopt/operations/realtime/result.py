@@ -52,7 +52,8 @@ class RealtimeResult:
         modes = plan[["receiver", "cycle"]]
         changes = plan[(modes != modes.shift()).any(axis=1)]
         lines = [
-            f"{row.time:%Y-%m-%d %H:%M}  {row.receiver:<11} {row.cycle:<11} {row.cycle_mw:8.1f} {row.storage_mwht:13,.0f}"
+            f"{row.time:%Y-%m-%d %H:%M}  {row.receiver:<11} {row.cycle:<11} "
+            f"{row.cycle_mw:8.1f} {row.storage_mwht:13,.0f}"
             for row in changes.itertuples()
         ]
         headline = (

@@ -111,7 +111,7 @@ def receiver_flow(m: Any, problem: Problem) -> None:
 
 
 def receiver_outlet(m: Any, problem: Problem) -> None:
-    """(2.6), (2.7): the flow must be one that a clear sky could not overheat, and standby must not freeze it."""
+    """(2.6), (2.7): a clear sky must not be able to overheat the flow, nor standby to freeze it."""
     require = family(m, "receiver_outlet")
     plant, heat = problem.case.plant, _specific_heat(problem)
     hottest, coldest = _degrees(problem, plant.storage.hot_c), _degrees(problem, plant.storage.min_cold_c)
@@ -125,7 +125,7 @@ def receiver_outlet(m: Any, problem: Problem) -> None:
 
 
 def cycle_flow(m: Any, problem: Problem) -> None:
-    """(2.13), and the hot tank's temperature while the cycle runs (else zero), which is exact for a binary."""
+    """(2.13), and the hot tank's temperature while the cycle runs (else zero), exact for a binary."""
     require = family(m, "cycle_pump")
     least = problem.regressions.min_flow * _design_flow(problem)
     for t in problem.nonlinear:

@@ -35,7 +35,8 @@ class _Tanks:
 def simulate(problem: Problem, plan: pd.DataFrame) -> Simulated:
     """What the plan earns, and the rule that it is furthest from keeping."""
     plant, state = problem.case.plant, problem.case.state
-    storage, rows, found = plant.storage, list(plan.itertuples()), Violations()
+    storage, found = plant.storage, Violations()
+    rows: list[Any] = list(plan.itertuples())
     hot_kg = state.hot_fill * storage.active_kg
     stored_mwht = storage.mwht_per_kg_k * hot_kg * (state.hot_c - storage.cold_c)
     cold_kg = storage.active_kg - hot_kg

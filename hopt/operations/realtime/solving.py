@@ -41,13 +41,13 @@ def solve_problem(problem: Problem) -> Progress:
         solve_with_nonlinear_solver(progress, settler, build_s)
     if progress.bound == -math.inf:
         raise InputError(
-            "state: no plan can follow from it. The cycle may have to run on, or finish its start, without "
-            "the heat, the time to ramp or the grid limit to do so. Check state.hot_fill, state.cycle, "
-            "state.cycle_mw and state.cycle_hours."
+            "state: no plan can follow from it. The cycle may have to run on, or finish its start, "
+            "without the heat, the time to ramp or the grid limit to do so. Check state.hot_fill, "
+            "state.cycle, state.cycle_mw and state.cycle_hours."
         )
     if progress.best is None:
         raise EvaluationError(
-            f"No plan passed its check within {problem.case.solve.time_limit_s:g} s. Raise solve.time_limit_s."
+            f"No plan passed its check in {problem.case.solve.time_limit_s:g} s. Raise solve.time_limit_s."
         )
     return progress
 

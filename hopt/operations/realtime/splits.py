@@ -1,4 +1,4 @@
-"""Which splits of a node are worth solving, judged by how far earlier ones lowered the bound (pseudo-costs)."""
+"""Which splits are worth solving, judged by how far earlier ones lowered the bound (pseudo-costs)."""
 
 from typing import NamedTuple
 
