@@ -26,6 +26,7 @@ import hopt
 from hopt import evaluation
 from hopt.dispatch.schedule import Schedule
 from hopt.results.results import last_run, read_rows
+from hopt.search.bundles import bundle_size
 from hopt.search.designs import Steps
 from hopt.search.driver import run_searches
 from hopt.search.sizing import plan_search
@@ -101,14 +102,14 @@ class Replay:
 
 
 def feeding(designs, folder):
-    """Each reply holds a real year and cash flow, and travels alone, which is the driver's worst case."""
+    """Each reply holds a real year and cash flow. They travel in the bundles of a cluster of 100 cores."""
     sizes = {"plant.tower.solar_multiple": 2.3, "plant.tower.storage_hours": 10}
     settings = hopt.load_study("example:tower", sizes).settings
     prepared = evaluation.prepare(settings)
     schedule = evaluation.dispatch(settings, prepared)
     appraisal = evaluation.appraise(settings, prepared, schedule)
     steps = Steps(warm_up=no_warm_up, dispatch=Replay(schedule), appraise=Replay(appraisal))
-    with patch("hopt.search.ray_pool.bundle_size", lambda *_: 1):
+    with patch("hopt.search.ray_pool.bundle_size", lambda *_: bundle_size(cores=100, task_s=0.2)):
         return timed_sweep(designs, folder, steps)
 
 
@@ -152,7 +153,7 @@ def scaling(designs, folder):
 
 BENCHMARKS = {
     "throughput": (throughput, 100_000),
-    "feeding": (feeding, 2048),
+    "feeding": (feeding, 4096),
     "memory": (memory, 1000),
     "scaling": (scaling, 400),
 }
