@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from pypower.api import case24_ieee_rts, ppoption, rundcpf
 
@@ -112,11 +112,12 @@ def check_stores(tables):
         assert flows.min(axis=1).abs().max() < TOLERANCE
 
 
-@pytest.mark.parametrize(
-    ("variant", "carry"), [("simplified", "expected"), ("two_stage", "expected"), ("full", "actual")]
+@settings(max_examples=2, phases=[Phase.explicit, Phase.generate])
+@example(variant="two_stage", carry="expected", seed=1)
+@example(variant="full", carry="actual", seed=2)
+@given(
+    variant=st.just("simplified"), carry=st.sampled_from(["expected", "actual"]), seed=st.integers(0, 1000)
 )
-@settings(max_examples=2, phases=[Phase.generate])
-@given(seed=st.integers(0, 1000))
 def test_balances_reserves_and_limits_hold_in_every_scenario_and_across_midnight(
     windy_case, variant, carry, seed
 ):

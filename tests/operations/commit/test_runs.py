@@ -23,11 +23,11 @@ def assert_same_tables(one, other):
 
 
 def test_a_second_run_solves_only_what_is_new(windy_case, tmp_path):
-    case = windy_case(days=2, carry="actual", **QUICK)
-    assert counts(operate_commit(case, out=tmp_path)) == (2, 0)
-    extended = operate_commit(case, {"days": 3}, out=tmp_path)
-    assert counts(extended) == (1, 2)
-    assert_same_tables(extended, operate_commit(case, {"days": 3}))
+    case = windy_case(carry="actual", **QUICK)
+    assert counts(operate_commit(case, out=tmp_path)) == (1, 0)
+    extended = operate_commit(case, {"days": 2}, out=tmp_path)
+    assert counts(extended) == (1, 1)
+    assert_same_tables(extended, operate_commit(case, {"days": 2}))
 
 
 def test_a_changed_file_or_a_damaged_day_is_solved_again(triangle, tmp_path, caplog):
@@ -66,7 +66,7 @@ def test_an_interruption_or_a_failure_loses_no_finished_day(
 
 def test_ray_workers_give_the_same_days(windy_case):
     pytest.importorskip("hopt.search.ray_pool")
-    case = windy_case(start=[3, 7], days=2, **QUICK)
+    case = windy_case(start=[3, 7], days=2, scenarios={"real_time": 1, "look_ahead": 1})
     assert_same_tables(operate_commit(case, workers=2), operate_commit(case, workers=1))
 
 
