@@ -26,6 +26,7 @@ PLANTS = {
     "tower-pv": TOWER | {"pv": {"dc_mw": 150}},
     "all-three": TOWER | {"pv": {"dc_mw": 150}, "battery": {"power_mw": 50, "energy_mwh": 200}},
 }
+WARM = {"tower-pv", "all-three"}  # from a cold start, each of these years takes a quarter of an hour
 
 
 def studies(data: Path | None) -> dict[str, dict]:
@@ -36,7 +37,11 @@ def studies(data: Path | None) -> dict[str, dict]:
             "prices": str(data / "market" / "pricing-data-2020-IronMtn-002.csv"),
         }
     return {
-        f"{name}-{place}": {"site": site, "plant": {"grid": {"limit_mw": 100}, **parts}}
+        f"{name}-{place}": {
+            "site": site,
+            "plant": {"grid": {"limit_mw": 100}, **parts},
+            "dispatch": {"warm_start": name in WARM},
+        }
         for name, parts in PLANTS.items()
         for place, site in sites.items()
     }

@@ -69,6 +69,7 @@ class Planner:
     def __init__(self, rules: DispatchSettings, equipment: Equipment) -> None:
         self._rules = rules
         self._obstacle = obstacle(equipment) if rules.engine == "fast" else None
+        self._starts_warm = rules.engine == "exact" and rules.warm_start and not obstacle(equipment)
         self._timed_out = 0
         self.handed_over = 0
 
@@ -79,8 +80,9 @@ class Planner:
             self.handed_over += 1
         from hopt.dispatch.exact import plan_exactly  # Pyomo takes a second to import
 
+        start = plan_quickly(window) if self._starts_warm else None
         try:
-            plan, solution = plan_exactly(window, self._rules)
+            plan, solution = plan_exactly(window, self._rules, start)
         except EvaluationError as error:
             when = datetime(2015, 1, 1) + timedelta(hours=first_hour)
             raise EvaluationError(f"The window from {when:%d %B, %H:%M}: {error}") from error

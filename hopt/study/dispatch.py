@@ -91,6 +91,8 @@ class DispatchSettings(Section):
     """The Pyomo solver of the exact engine."""
     gap: float = Field(1e-4, ge=0, lt=1)
     """Relative optimality gap at which the exact engine stops (Cox 2022, table 3.9)."""
+    warm_start: bool = False
+    """Start the exact engine from the fast one's plan, which it must then prove within `gap` or improve."""
     window_time_limit_s: float = Field(60, gt=0)
     """Seconds after which the exact engine takes the best plan that it has for a window."""
     costs: OperatingCosts = Field(default_factory=OperatingCosts)

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from hopt.dispatch.exact import put_plan
 from hopt.dispatch.formulation import build_model
 from hopt.dispatch.solver import largest_violation
 from hopt.dispatch.window import Market, UnitCosts, Weights, Window
@@ -55,30 +56,7 @@ def reference_windows(reference_dir):
 def audit_plan(window, plan):
     """Put a plan into the Pyomo model. Gives its objective, its largest violation, and where that is."""
     m = build_model(window)
-    cycle, receiver, conditions = window.equipment.cycle, window.equipment.receiver, window.conditions
-    before = window.initial._asdict()
-    for t in m.hours:
-        now = {name: float(series[t]) for name, series in plan._asdict().items()}
-        gathered = before["receiver_startup_mwht"] + now["receiver_startup_mwt"]
-        now["receiver_startup_mwht"] = min(gathered, receiver.startup_mwht) * now["receiver_starting"]
-        drawn = before["cycle_startup_mwht"] + cycle.startup_mwt
-        now["cycle_startup_mwht"] = min(drawn, cycle.startup_mwht) * now["cycle_starting"]
-        now["receiver_cold_start"] = max(now["receiver_starting"] - before["receiver_starting"], 0)
-        now["cycle_cold_start"] = max(now["cycle_starting"] - before["cycle_starting"], 0)
-        now["cycle_ramp_mwt"] = max(now["cycle_mwt"] - before["cycle_mwt"], 0)
-        below_full_mw = cycle.slope_mw_per_mwt * (cycle.max_mwt - now["cycle_mwt"])
-        now["cycle_mw"] = (
-            conditions.cycle_ambient_factor[t] * (cycle.max_mw - below_full_mw) * now["cycle_on"]
-        )
-        generation = now["cycle_mw"] + now["pv_mw"] + now["discharge_mw"]
-        now["parasitic_mw"] = (
-            generation - now["charge_mw"] - now["heater_mw"] - now["sold_mw"] + now["bought_mw"]
-        )
-        now["charging"] = float(now["charge_mw"] > now["discharge_mw"])
-        now["selling"] = float(now["sold_mw"] > now["bought_mw"])
-        for name, value in now.items():
-            m.component(name)[t].set_value(float(value), skip_validation=True)
-        before = now
+    put_plan(m, window, plan)
     return m.objective(), *largest_violation(m)
 
 

@@ -122,3 +122,12 @@ def test_the_reference_windows_are_feasible_and_close_to_their_optima(audit, ref
         assert 0.99 * optimum <= objective <= 1.0001 * optimum, name
         fast.append(objective)
     assert sum(fast) > 0.999 * sum(optimum for *_, optimum in reference_windows)
+
+
+def test_the_exact_engine_reaches_the_same_optimum_from_a_poor_plan():
+    window, rules = random_window("tower pv", 3, 24), DispatchSettings(gap=0)
+    flat = window.market._replace(sale_price=np.zeros(24), purchase_price=np.zeros(24))
+    poor = plan_quickly(window._replace(market=flat))
+    optimum = plan_exactly(window, rules)[1].objective
+    assert optimum > 1000
+    assert plan_exactly(window, rules, poor)[1].objective == pytest.approx(optimum)

@@ -99,7 +99,7 @@ def test_a_window_that_the_fast_engine_fails_goes_to_the_exact_one_and_is_counte
 
 
 def test_a_cycle_that_the_fast_engine_cannot_start_is_left_to_the_exact_one(monkeypatch):
-    def give_up(window, rules):
+    def give_up(window, rules, start):
         raise hopt.EvaluationError("no plan.")
 
     monkeypatch.setattr("hopt.dispatch.exact.plan_exactly", give_up)
