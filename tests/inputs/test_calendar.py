@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hopt import InputError
 from hopt.inputs.records import read_series
 from hopt.study.site import SeriesSource
 
@@ -126,6 +127,13 @@ def test_a_bad_time_is_named_by_its_line(row, refusal, tmp_path):
     lines[row] = "soon,41.5"
     (tmp_path / "prices.csv").write_text("\n".join(["time,price", *lines]))
     assert f"line {row + 2}: 'soon' is not a date" in refusal(prices=tmp_path / "prices.csv")
+
+
+@pytest.mark.parametrize("first", ["", "about 35"])
+def test_a_year_that_lost_its_first_cell_is_no_shorter_span(first, tmp_path):
+    (tmp_path / "prices.csv").write_text("\n".join([first, *["41.5"] * 8759]))
+    with pytest.raises(InputError, match="8,759 rows"):
+        read_series(SeriesSource(file=str(tmp_path / "prices.csv")))
 
 
 def test_any_span_at_another_step():

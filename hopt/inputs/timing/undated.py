@@ -36,7 +36,8 @@ def counted_stamps(
     hours, step = _YEARS.get(count, (None, HOUR))
     if step < HOUR and values is not None and _repeats_every_24(values, DAY // step):
         hours, step = None, HOUR
-    if hours is None and start is None and not any_span:
+    # One row short of a year, a first cell that is blank or passed for a heading may have moved all others.
+    if hours is None and start is None and (not any_span or count + 1 in _YEARS):
         heading = f" below the heading {table.names[0]!r}" if table.names[0] != "column 1" else ""
         dates = f"{remarks.remedy('start')} for a run of hours" if values is not None else "a column of times"
         raise remarks.refusal(
