@@ -99,7 +99,7 @@ def report(name, workers):
     by_week = (
         pd.DataFrame(findings).groupby([season for season in SEASONS for _ in range(7)], sort=False).sum().T
     )
-    by_week = by_week.assign(all=by_week.sum(axis=1), holds=by_week.sum(axis=1) > 0)
+    by_week = by_week.assign(all=by_week.sum(axis=1), weeks_positive=(by_week > 0).sum(axis=1))
     print(f"Table {name}\n{beside.T.round(2).to_string()}\n\n{by_week.round(1).to_string()}\n\n{result}\n")
     beside.to_csv(OUTPUT / f"table_{name}.csv")
     by_week.to_csv(OUTPUT / f"table_{name}_findings.csv")
