@@ -34,7 +34,7 @@ SWITCHED_INSTANCES = [(5, "caiso", "baseline"), (6, "ppa", "full"), (2, "ppa", "
 SWITCHES = {
     "default": {},
     "no mass cuts": {"model.mass_cuts": False},
-    "5 flow levels": {"model.flow_levels": 5},
+    "12 flow levels": {"model.flow_levels": 12},
     "48 nonlinear hours": {"model.nonlinear_hours": 48},
     "no scaling": {"model.scaling": False},
     "phased": {"solve.method": "phased"},

@@ -98,10 +98,12 @@ class Tree:
         """The two halves of the best of a few splits. None, if the node's optimum is a plan or unknown."""
         if (values := node.values) is None:
             return []
-        groups = [_whole_splits(values, self._fractional(node)), self._range_splits(node, values)]
-        if not any(groups):
-            steps = self._settler.steps
-            groups = [_whole_splits(values, steps[_distance(values[steps]) > _WHOLE])]
+        steps = self._settler.steps
+        groups = [
+            _whole_splits(values, self._fractional(node)),
+            _whole_splits(values, steps[_distance(values[steps]) > _WHOLE]),
+            self._range_splits(node, values),
+        ]
         if not any(groups):
             self._progress.offer(values, "branch")
             return []
