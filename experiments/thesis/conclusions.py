@@ -65,7 +65,7 @@ def location(results: "hopt.Results") -> Iterator[Verdict]:
     yield Verdict(
         "At a constant price, LCOE and BCR lead to the same design",
         max(np.abs(losses)) < 0.01,
-        f"sizing by LCOE loses {_list(losses, '.2%')} of BCR (tower, PV)",
+        f"sizing by LCOE loses {_list(losses, 'z.2%')} of BCR (tower, PV)",
     )
 
 
