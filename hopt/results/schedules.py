@@ -27,7 +27,8 @@ def pack_schedule(schedule: Schedule) -> bytes:
 
 def unpack_schedule(content: bytes) -> Schedule:
     hourly, totals = unpack(content)
-    return Schedule(hourly=hourly, **(totals | {"notes": tuple(totals["notes"])}))
+    totals["notes"] = tuple(totals["notes"])
+    return Schedule(hourly=hourly, **totals)
 
 
 def pack_site(columns: Mapping[str, Any]) -> bytes:

@@ -134,8 +134,8 @@ class _Driver:
     def run(self) -> None:
         while self._lanes:
             has_more = self._feed()
-            for tag, result in self._pool.collect(0.0 if has_more else 0.25):
-                self._receive(*tag, result)
+            for (item, design, dispatched), result in self._pool.collect(0.0 if has_more else 0.25):
+                self._receive(item, design, dispatched, result)
             self._store.flush(if_due=True)
             self._bar.draw()
 

@@ -245,11 +245,11 @@ class LocalNode(node.Node):  # type: ignore[misc]
 
     def start_raylet(self, *args: Any, **options: Any) -> None:
         """The raylet waits for its agents to report their ports, and dies if that takes 15 s. So tell it."""
-        with suppress(AttributeError):
+        with suppress(AttributeError, ValueError):
             ports, core = agent_ports(), ray._raylet
             listening = core.DASHBOARD_AGENT_LISTEN_PORT_NAME, ports["dashboard_agent_listen_port"]
             core.persist_port(self._session_dir, self._node_id, *listening)
-            vars(self._ray_params).update(ports)
+            self._ray_params.update(**ports)
         super().start_raylet(*args, **options)
 
     def _skip(self, *args: Any, **options: Any) -> None:
