@@ -25,7 +25,7 @@ REPORT_NAME = "report.html"
 # Limits that keep a report of thousands of designs or cases quick to write and to read.
 _MOST_DESIGNS = 10
 _MOST_ROWS = 200
-_MOST_CASES_DRAWN = 6
+_MOST_CASES_DRAWN = 8
 
 
 def write_report(results: Results, path: Path | None = None) -> Path:
@@ -111,10 +111,13 @@ def _best_year(results: Results) -> dict[str, Any]:
     metrics = {name: value for name, value in asdict(best.metrics).items() if value is not None}
     percentiles = results.ranked.iloc[0].filter(regex="_p[59]0$").dropna()
     metrics |= {str(name): value for name, value in percentiles.items()}
+    # A case's files and choices are listed under the assumptions.
+    sizes = {key: value for key, value in best.design.items() if isinstance(value, int | float)}
     return {
         "best": {
             "case": best.case,
-            "design": display.values_html(best.design),
+            "design": display.values_html(sizes),
+            "loses_money": metrics.get("bcr", 1) < 1,
             "metrics": display.values_html(metrics),
             "notes": notes,
             "pictures": pictures,

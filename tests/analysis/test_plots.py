@@ -31,6 +31,7 @@ def test_design_space_tells_the_best_the_excluded_and_the_failed_apart(results):
     assert points(given, "Outside") == sorted(table.query("installed_cost > 3e8")[SIZES].to_numpy().tolist())
     assert points(given, "Failed") == table.query("status == 'failed'")[SIZES].to_numpy().tolist()
     assert (given.get_xlabel(), given.get_ylabel()) == ("PV field (MW DC)", "Battery energy (MWh)")
+    assert given.dataLim.extents.tolist() == [50, 1, 300, 400]
 
 
 def test_pairs_put_the_metric_on_the_diagonal(results):

@@ -59,7 +59,8 @@ def design_space(
     _draw_designs(ax, case, x, y, metric, colours)
     if rivals:
         ring: dict[str, Any] = {"s": 130, "facecolors": "none", "edgecolors": style.BLACK, "zorder": 4}
-        _scatter(ax, pareto(case.ranked, rivals), x, y, "Frontier", **ring)
+        name = f"Frontier against {label(rivals[1]).name.lower()}"
+        _scatter(ax, pareto(case.ranked, rivals), x, y, name, **ring)
     _name_axes(ax, x, y)
     if y != metric:
         _colour_bar([ax], colours, metric)
@@ -195,6 +196,12 @@ def _draw_designs(
         goal = label(str(case.objective))
         value = figure_text(case.ranked[str(case.objective)].iloc[0] * goal.scale)
         _scatter(ax, case.ranked[:1], x, y, f"Best: {value} {goal.unit}", **_BEST | {"s": 260 * size**0.5})
+    # The axes span the whole ranges, so that a reader sees how near to a bound the best design lies.
+    corners = pd.DataFrame(case.variables)
+    ax.update_datalim(
+        np.column_stack([_scaled(corners, x), _scaled(corners, x if y == metric else y)]), updatey=y != metric
+    )
+    ax.autoscale_view()
 
 
 def _scatter(ax: Axes, rows: pd.DataFrame, x: str, y: str, name: str | None, **look: Any) -> None:
