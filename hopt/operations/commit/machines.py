@@ -128,4 +128,5 @@ def limit_ramps_without_status(
 
 
 def _tripped_mw(system: System, trips: Linear, hours: int) -> Linear:
-    return (np.arange(hours) == 0)[:, None] * system.machines.max_mw * trips
+    in_first_hour: Floats = np.eye(hours, 1) * system.machines.max_mw
+    return trips * in_first_hour

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 MOST_DAYS = 7
 
+_Layer = tuple[str, Floats, dict[str, Any]]
+"""A label, hourly values, and how they look."""
+
 
 def draw(simulation: Simulation, comparison: pd.DataFrame) -> dict[str, Figure]:
     """Return the figures that suit the case, by name."""
@@ -58,7 +61,7 @@ def _title(span: Span) -> str:
     return ", ".join(words).replace("_", " ")
 
 
-def _stack(ax: Axes, layers: list[tuple[str, Floats, dict[str, Any]]], sign: int = 1) -> None:
+def _stack(ax: Axes, layers: list[_Layer], sign: int = 1) -> None:
     base = np.zeros_like(layers[0][1])
     for label, values, look in layers:
         if values.max() > 1e-3:
@@ -78,7 +81,7 @@ def _schedule(span: Span) -> Figure:
         return np.asarray(_day_ahead(span, name).sum(axis=1))
 
     ax = panels[0]
-    supply = [
+    supply: list[_Layer] = [
         ("Thermal", output[:, system.thermal].sum(axis=1), {"color": style.GREY}),
         ("Solar thermal", output[:, system.blocks].sum(axis=1), {"color": style.VERMILION}),
         ("Storage", total("discharge_mw"), {"color": style.GREEN}),
@@ -88,7 +91,7 @@ def _schedule(span: Span) -> Figure:
         ("Curtailed", total("available_mw") - total("farms_mw"), {"color": style.ORANGE, "alpha": 0.25}),
     ]
     _stack(ax, supply)
-    drawn = [
+    drawn: list[_Layer] = [
         ("Heaters", total("heater_mw"), {"color": style.PURPLE}),
         ("Charging", total("charge_mw"), {"color": style.GREEN, "alpha": 0.5}),
         ("Dumped", total("surplus_mw"), {"color": style.GREY, "alpha": 0.5}),

@@ -72,7 +72,7 @@ def read_all_series(case: CommitCase) -> Series:
     if problems := problems or _misalignments(read):
         raise InputError(*problems)
 
-    values = {key: hourly.to_numpy(np.float64) for key, hourly in read.items()}
+    values = {key: np.asarray(hourly, dtype=np.float64) for key, hourly in read.items()}
     load = values["load"]
     if case.peak_load_mw is not None:
         if load.max() == 0:
