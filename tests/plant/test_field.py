@@ -37,7 +37,9 @@ def test_mirror_area_rises_smoothly_with_the_rating(latitude):
 
 def test_a_field_is_best_with_the_sun_towards_the_equator():
     sun_in_north_and_south = np.array([0.0, 180.0]), np.array([55.0, 55.0])
-    north, south = (optical_terms(*sun_in_north_and_south, at) @ table_field(500, at).optics for at in (35, -35))
+    north, south = (
+        optical_terms(*sun_in_north_and_south, at) @ table_field(500, at).optics for at in (35, -35)
+    )
     assert north[1] > 1.05 * north[0]
     assert south == pytest.approx(north[::-1])
 

@@ -1,0 +1,110 @@
+"""The bridge to SAM: its models follow orders, and what its native code does stays in a child process."""
+
+import logging
+import os
+import signal
+from contextlib import closing
+
+import numpy as np
+import psutil
+import pytest
+
+import hopt
+from hopt.errors import EvaluationError
+from hopt.plant.sam import child, solarpilot
+from hopt.plant.sam.child import Child, call_once
+from hopt.plant.sam.simulator import SamSimulator
+from hopt.plant.simulation import open_simulator
+
+SIZES = {"cycle_mw": 100, "solar_multiple": 0.8, "storage_hours": 4}
+
+
+@pytest.mark.parametrize("kind", ["tower", "trough"])
+def test_sam_carries_its_state_from_day_to_day_as_the_fast_simulation_does(plant_of, orders_of, kind):
+    """The store fills by day and feeds the cycle from 17:00 until 02:00, across the seam."""
+    plant = plant_of({kind: SIZES | {"storage_hours": 10}})
+    evening = (np.arange(24) >= 17) | (np.arange(24) < 2)
+    orders = orders_of(24, cycle_mwt=evening * 0.6 * plant.equipment.cycle.max_mwt)
+    done = {}
+    for name in ("fast", "sam"):
+        with closing(open_simulator(plant, name)) as simulator:
+            states = [simulator.follow(orders, 24 * day) for day in range(168, 174)]
+        assert all(state.cycle_on for state in states)
+        done[name] = simulator.operation
+    assert done["fast"].cycle_starts.sum() == done["sam"].cycle_starts.sum() == 7
+    assert done["fast"].net_mw.sum() == pytest.approx(done["sam"].net_mw.sum(), rel=0.02)
+    assert done["fast"].receiver_mwt.sum() == pytest.approx(done["sam"].receiver_mwt.sum(), rel=0.03)
+
+
+def test_sams_tower_takes_the_heaters_heat_whether_or_not_the_cycle_runs(plant_of, orders_of):
+    plant = plant_of({"tower": SIZES | {"storage_hours": 10}, "heater": {"power_mw": 100}})
+    heater_mw, years = np.array([90, 50, 90, 90, 50, 0]), []
+    for ordered_mw in (heater_mw, 0):
+        with closing(open_simulator(plant, "sam")) as simulator:
+            simulator.follow(orders_of(6, heater_mw=ordered_mw, cycle_mwt=[0, 0, 60, 120, 120, 120]), 0)
+        years.append(simulator.operation)
+    heated, plain = years
+    assert heated.heater_mw[:6] == pytest.approx(heater_mw, abs=0.5)
+    assert (plain.net_mw - heated.net_mw)[:6] == pytest.approx(heater_mw, abs=0.5)
+    assert (heated.storage_mwht - plain.storage_mwht)[:6] == pytest.approx(0.9 * heater_mw.cumsum(), rel=0.02)
+
+
+def test_a_trough_takes_a_heater_in_the_fast_simulation_only(study_of):
+    parts = {"trough": SIZES, "pv": {"dc_mw": 300}, "heater": {"power_mw": 100}}
+    heated, plain = (
+        hopt.evaluate(study_of(parts).with_values({"plant.heater.power_mw": mw})).metrics for mw in (100, 0)
+    )
+    assert heated.revenue > 1.02 * plain.revenue
+    with pytest.raises(hopt.InputError, match="SAM's trough has no heater"):
+        hopt.evaluate(study_of(parts, simulation="sam"))
+
+
+def test_solarpilot_optimizes_a_field_once_and_says_so(study_of, monkeypatch, caplog):
+    monkeypatch.setattr(solarpilot, "_ITERATIONS", 2)
+    monkeypatch.setattr(solarpilot, "_VERSION", os.urandom(8).hex())  # so that no earlier run has cached it
+    monkeypatch.setattr(child, "_REPORT_EVERY_S", 0.2)
+    study = study_of({"tower": SIZES | {"cycle_mw": 12, "solar_multiple": 2, "field": "solarpilot"}})
+    with caplog.at_level(logging.INFO, "hopt"):
+        first = hopt.evaluate(study).metrics
+    assert "optimizing a field for 58 MWt" in caplog.text
+    assert "s so far" in caplog.text
+    assert 0.3 < first.annual_energy_mwh / (12 * 8760) < 0.55
+
+    monkeypatch.setattr(solarpilot, "lay_out", lambda *_, **__: pytest.fail("The field was not cached."))
+    assert hopt.evaluate(study).metrics == first
+    assert hopt.evaluate(study.with_values({"plant.tower.storage_hours": 8})).metrics != first
+
+
+def test_a_crash_of_sam_costs_that_design_alone(study_of, monkeypatch, tmp_path):
+    follow, victims = SamSimulator.follow, []
+
+    def crash_the_first_design(self, orders, first_hour):
+        if first_hour == 48 and not victims:
+            victims.append(self._child.pid)
+            os.kill(self._child.pid, signal.SIGSEGV)
+        return follow(self, orders, first_hour)
+
+    monkeypatch.setattr(SamSimulator, "follow", crash_the_first_design)
+    parts = {"pv": {"dc_mw": {"min": 100, "max": 200}}, "battery": {"power_mw": 50, "energy_mwh": 100}}
+    study = study_of(parts, simulation="sam").with_values({"search.samples": 3, "search.iterations": 0})
+    table = hopt.run(study, out=tmp_path, workers=1).table
+    assert sorted(table.status) == ["failed", "ok", "ok"]
+    assert "Day 3 of the year: SAM: the process crashed (Segmentation fault)" in table.error.dropna().item()
+    assert not psutil.pid_exists(victims[0])
+
+
+def test_sams_own_refusal_is_passed_on():
+    with pytest.raises(EvaluationError, match=r"PVWatts: SAM failed: .*weather"):
+        call_once("PVWatts", "hopt.plant.sam.models:run", "pv", {}, ("gen",), limit_s=60)
+
+
+def test_a_call_that_hangs_is_ended():
+    with pytest.raises(EvaluationError, match="waiting: no answer"):
+        call_once("waiting", "time:sleep", 600, limit_s=0.2)
+
+
+def test_the_child_outlasts_a_ctrl_c_and_whatever_it_prints():
+    with closing(Child("echo")) as process:
+        assert process.call("os:write", 1, b"native chatter", limit_s=60) == 14
+        os.kill(process.pid, signal.SIGINT)
+        assert process.call("os:getpid", limit_s=60) == process.pid
