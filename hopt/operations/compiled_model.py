@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from hopt.dispatch.solver import Solution, Status, open_highs
-from hopt.errors import EvaluationError
+from hopt.operations.highs import load_highs, run_highs
 
 Columns = NDArray[np.int32]
 
@@ -42,26 +42,22 @@ class CompiledModel:
         bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
         sense, right_side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
 
-        problem = highspy.HighsLp()
-        problem.num_row_, problem.num_col_ = form.A.shape
-        problem.sense_ = highspy.ObjSense.kMaximize
-        problem.col_cost_, problem.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-        problem.col_lower_ = np.nan_to_num(bounds[:, 0], nan=-np.inf)
-        problem.col_upper_ = np.nan_to_num(bounds[:, 1], nan=np.inf)
-        problem.row_lower_ = np.where(sense <= 0, right_side, -np.inf)
-        problem.row_upper_ = np.where(sense >= 0, right_side, np.inf)
-        matrix = problem.a_matrix_
-        matrix.start_, matrix.index_, matrix.value_ = form.A.indptr, form.A.indices, form.A.data
-        if self._is_mixed:
-            problem.integrality_ = [highspy.HighsVarType(int(v.is_integer())) for v in form.columns]
-        self._highs = _load(problem)
+        self._highs = load_highs(
+            form.c.toarray()[0],
+            (np.nan_to_num(bounds[:, 0], nan=-np.inf), np.nan_to_num(bounds[:, 1], nan=np.inf)),
+            form.A,
+            (np.where(sense <= 0, right_side, -np.inf), np.where(sense >= 0, right_side, np.inf)),
+            np.array([self._is_mixed and variable.is_integer() for variable in form.columns]),
+            float(form.c_offset[0]),
+        )
         self.values: NDArray[np.float64] = np.zeros(len(form.columns))
         """The last solution found, by column."""
 
     def copy(self) -> CompiledModel:
         """The same model with the same columns, whose bounds and costs change apart from this one's."""
         twin = copy.copy(self)
-        twin._highs = _load(self._highs.getLp())
+        twin._highs = open_highs()
+        twin._highs.passModel(self._highs.getLp())
         return twin
 
     def columns(self, variable: pyo.Var) -> Columns:
@@ -85,16 +81,13 @@ class CompiledModel:
     def solve(self, *, time_limit_s: float, **options: float | str) -> Solution:
         """Solve, and put what was found in `values`. ``options`` are those of HiGHS."""
         started, highs = time.perf_counter(), self._highs
-        # HiGHS counts a linear program's time from its first solve, and a mixed one's from this one.
-        spent_s = 0.0 if self._is_mixed else highs.getRunTime()
-        for name, value in {"time_limit": spent_s + max(time_limit_s, 0.0), **options}.items():
+        for name, value in options.items():
             highs.setOptionValue(name, value)
-        highs.run()
+        found = run_highs(highs, time_limit_s, mixed=self._is_mixed)
         status, info = _STATUSES.get(highs.getModelStatus(), "failed"), highs.getInfo()
         objective = bound = None
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            objective = info.objective_function_value
-            self.values = np.array(highs.getSolution().col_value)
+        if found is not None:
+            objective, self.values = info.objective_function_value, found
         if self._is_mixed:
             bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else None
         elif status == "optimal":
@@ -113,13 +106,6 @@ class CompiledModel:
     def read(self) -> NDArray[np.float64]:
         """The values that the Pyomo model's variables hold, by column."""
         return np.array([variable.value for variable in self._variables], dtype=float)
-
-
-def _load(problem: highspy.HighsLp) -> highspy.Highs:
-    highs = open_highs()
-    if highs.passModel(problem) == highspy.HighsStatus.kError:
-        raise EvaluationError("HiGHS refused the model. Look for a size or a price that is far too large.")
-    return highs
 
 
 def _spread(columns: Columns, *arrays: ArrayLike) -> list[NDArray[np.float64]]:

@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from hopt.dispatch.solver import open_highs
+from hopt.operations.highs import load_highs
 from hopt.operations.realtime.problem import Series
 
 Columns = NDArray[np.intp]
@@ -145,21 +144,5 @@ class Program:
         matrix = sparse.vstack([self.rows.matrix, extra.matrix], format="csr")
         integrality = np.zeros(len(self.cost), dtype=np.int32)
         integrality[self.binaries] = whole
-        highs = open_highs()
-        highs.passModel(
-            len(self.cost), matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise),
-            int(highspy.ObjSense.kMaximize), 0.0, self.cost, box.lower, box.upper,
-            np.r_[self.rows.lower, extra.lower], np.r_[self.rows.upper, extra.upper],
-            matrix.indptr, matrix.indices, matrix.data, integrality,
-        )  # fmt: skip
-        return highs
-
-
-def run(highs: Any, seconds: float) -> Series | None:
-    """Solve for at most this long, and return the values, if any are feasible."""
-    # HiGHS counts a linear program's time from its first solve.
-    highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
-    highs.run()
-    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        return None
-    return np.array(highs.getSolution().col_value)
+        rows = np.r_[self.rows.lower, extra.lower], np.r_[self.rows.upper, extra.upper]
+        return load_highs(self.cost, (box.lower, box.upper), matrix, rows, integrality)

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from hopt.operations.highs import run_highs
 from hopt.operations.realtime.envelopes import envelopes
 from hopt.operations.realtime.problem import Series
-from hopt.operations.realtime.program import Box, Program, run
+from hopt.operations.realtime.program import Box, Program
 
 _STATUS = highspy.HighsModelStatus
 _PATIENCE = 3
@@ -74,7 +75,7 @@ class Relaxation:
         highs, started = self._highs, time.perf_counter()
 
         def attempt() -> Series | None:
-            return run(highs, min(deadline - time.perf_counter(), _PATIENCE * self._first_s))
+            return run_highs(highs, min(deadline - time.perf_counter(), _PATIENCE * self._first_s))
 
         if basis is not None:
             highs.setBasis(basis)

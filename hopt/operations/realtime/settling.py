@@ -9,9 +9,10 @@ import time
 
 import numpy as np
 
+from hopt.operations.highs import run_highs
 from hopt.operations.realtime.envelopes import tangents
 from hopt.operations.realtime.problem import Problem, Series
-from hopt.operations.realtime.program import Box, Columns, Program, run
+from hopt.operations.realtime.program import Box, Columns, Program
 
 _MAX_STEPS = 30
 _FIRST_RADIUS = 0.1
@@ -79,5 +80,5 @@ class Settler:
         for sign in (1.0, -1.0):
             rows = len(program.rows.lower) + each
             highs.addCols(count, -self._penalty, *limits, count, each, rows, np.full(count, sign))
-        found = run(highs, deadline - time.perf_counter())
+        found = run_highs(highs, deadline - time.perf_counter())
         return None if found is None else found[: len(values)]

@@ -6,12 +6,13 @@ import time
 import numpy as np
 
 from hopt.errors import EvaluationError, InputError
+from hopt.operations.highs import run_highs
 from hopt.operations.realtime.branching import Tree
 from hopt.operations.realtime.envelopes import envelopes
 from hopt.operations.realtime.model import build_model
 from hopt.operations.realtime.phased import solve_with_nonlinear_solver
 from hopt.operations.realtime.problem import Problem
-from hopt.operations.realtime.program import Program, run
+from hopt.operations.realtime.program import Program
 from hopt.operations.realtime.progress import Progress
 from hopt.operations.realtime.relaxation import Node, Relaxation
 from hopt.operations.realtime.settling import Settler
@@ -70,5 +71,5 @@ def _wind_down(progress: Progress, settler: Settler) -> None:
     cost[running] = -1
     highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
     highs.setOptionValue("mip_max_improving_sols", 1)
-    if (values := run(highs, _FALLBACK_S)) is not None:
+    if (values := run_highs(highs, _FALLBACK_S)) is not None:
         progress.offer(settler.settle(values, _FALLBACK_S), "winding down")
