@@ -29,6 +29,8 @@ _CANDIDATES = 300
 _ROUNDS = 3
 _SPACING = 1e-3
 """The least distance between two designs, as a share of the ranges."""
+_PROBE_STEP = 0.05
+"""How far a probe lies from the best design, as a share of a range."""
 
 _UNUSED = np.random.RandomState(0)
 """The library asks for a generator, but the candidates come from the batch's own."""
@@ -85,7 +87,11 @@ def _improve(
     # The model's values, not the observed ones: one lucky step would make all else look hopeless.
     judged = np.union1d(front, leaders)
     best = process.predict(points[judged]).reshape(len(judged), -1)
+    probes = _probes(points, leaders) if gains.shape[1] == 1 else []
     for pick in range(count):
+        if probes and pick % 2 == 0:
+            space.taken = np.vstack([space.taken, probes.pop(0)])
+            continue
         # Filling the front's gaps finds its ends only roughly, so some picks serve one objective alone.
         aims = [int(rng.integers(gains.shape[1]))] if pick % 4 == 3 else list(range(gains.shape[1]))
         point = space.pick(process, partial(_lead_over_front, best, aims))
@@ -93,6 +99,20 @@ def _improve(
         if all(room >= 0 for room in rooms):
             best = np.vstack([best, expected])
     return space.taken
+
+
+def _probes(points: Array, leaders: Rows) -> list[Array]:
+    """Once the leaders crowd together: the untried steps from the best one along each axis.
+
+    A model that has seen only distant points takes a metric to rise all the way to a bound, and grows
+    sure of it. A peak just inside the bound is then found only by looking.
+    """
+    best = points[leaders[0]]
+    if len(leaders) < _LEADERS or np.abs(points[leaders] - best).max() > _PROBE_STEP:
+        return []
+    steps = _PROBE_STEP * np.eye(len(best))
+    probes = np.clip(best + np.vstack([steps, -steps]), 0, 1)
+    return list(probes[KDTree(points).query(probes)[0] > _PROBE_STEP / 2])
 
 
 def _approach_limits(

@@ -183,3 +183,12 @@ def test_designs_are_rounded_but_keep_their_bounds():
         {"a": 74.07, "b": 1 / 3},
         {"a": 600, "b": 2 / 3},
     ]
+
+
+def test_designs_crowded_at_a_bound_are_followed_by_a_look_just_inside_it():
+    rng = np.random.default_rng(0)
+    crowd = np.column_stack([np.zeros(10), np.linspace(0.49, 0.51, 10)])
+    points = np.vstack([crowd, rng.uniform([0.2, 0], [1, 1], (30, 2))])
+    gains = -points[:, :1] - (points[:, 1:] - 0.5) ** 2  # all that is known says that the bound is best
+    batch = propose(points, gains, np.empty((40, 0)), 4, (0, 1))
+    assert (np.abs(batch - [0.05, 0.5]).max(axis=1) < 0.01).any()
