@@ -137,7 +137,7 @@ def prepare(settings: Settings, site: Site | None = None) -> Prepared:
     """Read the site, unless it is given, and work out what its sun offers each technology."""
     site = site or load_site(settings.site)
     foretold = load_forecast(settings, site)
-    return _prepare(settings, site, foretold and _prepare(settings, foretold))
+    return _prepare(settings, site, _prepare(settings, foretold) if foretold else None)
 
 
 def _prepare(settings: Settings, site: Site, forecast: Prepared | None = None) -> Prepared:

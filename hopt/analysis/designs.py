@@ -44,7 +44,7 @@ def distinct_best(case: Results, most: int) -> pd.DataFrame:
     if left.empty or not case.variables:
         return left[:most]
     steps = pd.Series({key: DISTINCT_SHARE * (high - low) for key, (low, high) in case.variables.items()})
-    chosen = []
+    chosen: list[int] = []
     while len(left) and len(chosen) < most:
         chosen.append(left.index[0])
         sizes = left[steps.index]

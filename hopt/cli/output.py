@@ -42,7 +42,7 @@ def overrides(args: argparse.Namespace) -> dict[str, Any]:
     """The values given with ``--set``, by dotted key."""
     from hopt.study.yaml_file import parse_yaml
 
-    values = {}
+    values: dict[str, Any] = {}
     for assignment in args.set:
         key, equals, text = assignment.partition("=")
         if not equals:

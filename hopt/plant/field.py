@@ -93,7 +93,7 @@ def fit_optics(efficiency_map: Floats) -> Floats:
     """Weights for rows of (azimuth, zenith, efficiency) that SolarPILOT gave for a northern field."""
     # Heliostats stow below 8 degrees, so a lower sun would only bend the fit.
     azimuth, zenith, efficiency = efficiency_map[efficiency_map[:, 1] < 85].T
-    return np.linalg.lstsq(optical_terms(azimuth, zenith, 0), efficiency)[0]
+    return np.asarray(np.linalg.lstsq(optical_terms(azimuth, zenith, 0), efficiency)[0])
 
 
 def table_field(rating_mwt: float, latitude: float) -> Field:
@@ -116,4 +116,4 @@ def _table_surface() -> Floats:
     )
     optics = [fit_optics(np.array(row["efficiency_map"])) for row in rows]
     terms = _table_terms(*np.array([(row["rating_mwt"], row["latitude"]) for row in rows]).T)
-    return np.linalg.lstsq(terms, np.hstack([sizes, optics]))[0]
+    return np.asarray(np.linalg.lstsq(terms, np.hstack([sizes, optics]))[0])

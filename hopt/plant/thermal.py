@@ -124,7 +124,7 @@ def linear_cycle(settings: Tower | Trough, loop: Loop, physics: Physics) -> tupl
 
     def hourly(table: Floats, heat_mwt: float) -> Floats:
         by_temperature = [np.interp(heat_mwt, curves.heat_mwt, row) for row in table]
-        return np.interp(air_c, curves.temperatures_c, by_temperature)
+        return np.asarray(np.interp(air_c, curves.temperatures_c, by_temperature))
 
     min_mwt, max_mwt = settings.cycle_min_fraction * design_mwt, settings.cycle_max_fraction * design_mwt
     full_mw = max_mwt * hourly(curves.efficiency, max_mwt)

@@ -52,10 +52,10 @@ def propose(points: Array, gains: Array, slacks: Array, count: int, seed: Sequen
     rng = np.random.default_rng(seed)
     points, order = np.unique(points, axis=0, return_index=True)
     gains, slacks = gains[order], slacks[order]
-    usable = np.isfinite(gains).all(axis=1) & np.isfinite(slacks).all(axis=1)
+    usable = np.asarray(np.isfinite(gains).all(axis=1) & np.isfinite(slacks).all(axis=1))
     if usable.sum() < points.shape[1] + 2:
         return _explore(points, count, rng)
-    feasible = usable & (slacks >= 0).all(axis=1)
+    feasible = np.asarray(usable & (slacks >= 0).all(axis=1))
     if feasible.any():
         return _improve(points, gains, slacks, usable, np.flatnonzero(feasible), count, rng)
     return _approach_limits(points, slacks, usable, count, rng)

@@ -62,7 +62,7 @@ class RobustSettings(Section):
     def _name_years_as_text(cls, years: Any) -> Any:
         if not isinstance(years, dict):
             return years
-        named = {str(name): {} if year is None else year for name, year in years.items()}
+        named: dict[str, Any] = {str(name): {} if year is None else year for name, year in years.items()}
         if len(named) < 2:
             raise ValueError("needs two or more years, as in {2018: {prices: a.csv}, 2019: {prices: b.csv}}.")
         return named

@@ -25,7 +25,7 @@ _COLUMNS, _ROWS = 0, 1
 class Program(NamedTuple):
     """A linear program to maximize. Its variables are the columns, then the activities of the rows."""
 
-    count: NDArray[np.int64]  # columns and rows in use
+    used: NDArray[np.int64]  # columns and rows in use
     tableau: Floats  # [j, i]: the change of the ith basic variable with the jth nonbasic one
     gain: Floats  # likewise for the objective; before the first solve, the columns' own coefficients
     nonbasic: NDArray[np.int64]
@@ -56,8 +56,8 @@ def add_column(program: Program, lower: float, upper: float, gain: float) -> int
     """Add a variable, unless it could only be zero."""
     if upper <= 0.0:
         return ABSENT
-    column: int = program.count[_COLUMNS]
-    program.count[_COLUMNS] += 1
+    column: int = program.used[_COLUMNS]
+    program.used[_COLUMNS] += 1
     program.lower[column], program.upper[column], program.gain[column] = lower, upper, gain
     return column
 
@@ -66,22 +66,22 @@ def add_column(program: Program, lower: float, upper: float, gain: float) -> int
 def add_term(program: Program, column: int, coefficient: float) -> None:
     """Add to the row that the next `end_row` completes."""
     if column != ABSENT:
-        program.tableau[column, program.count[_ROWS]] += coefficient
+        program.tableau[column, program.used[_ROWS]] += coefficient
 
 
 @inlined
 def add_terms(program: Program, coefficients: Floats) -> None:
     """Like `add_term`, with a coefficient for every column."""
-    row = program.count[_ROWS]
-    for column in range(program.count[_COLUMNS]):
+    row = program.used[_ROWS]
+    for column in range(program.used[_COLUMNS]):
         program.tableau[column, row] += coefficients[column]
 
 
 @inlined
 def end_row(program: Program, lower: float, upper: float) -> int:
     """Hold the terms added since the last row between two finite bounds. Returns the row's variable."""
-    variable: int = program.basic[program.count[_ROWS]]
-    program.count[_ROWS] += 1
+    variable: int = program.basic[program.used[_ROWS]]
+    program.used[_ROWS] += 1
     program.lower[variable], program.upper[variable] = lower, upper
     return variable
 
@@ -95,7 +95,7 @@ def value_of(program: Program, column: int) -> float:
 @compiled
 def maximize(program: Program) -> float:
     """The optimum, with its solution in ``program.value``; -inf if infeasible, nan if it does not settle."""
-    columns, rows = program.count[_COLUMNS], program.count[_ROWS]
+    columns, rows = program.used[_COLUMNS], program.used[_ROWS]
     activity = np.zeros(rows)  # the basic variables' values
     candidates, ratios = np.empty(columns, np.int64), np.empty(columns)
     for j in range(columns):
@@ -167,7 +167,7 @@ def _entering(
         for k in range(1, count):
             if ratios[k] < ratios[cheapest]:
                 cheapest = k
-        j = candidates[cheapest]
+        j = int(candidates[cheapest])
         variable, effect = program.nonbasic[j], direction * program.tableau[j, i]
         reach = abs(effect) * (program.upper[variable] - program.lower[variable])
         if reach >= abs(bound - activity[i]) - FEASIBILITY_TOLERANCE:
@@ -181,9 +181,9 @@ def _entering(
 @inlined
 def _pivot(program: Program, i: int, j: int) -> None:
     """Exchange the ith basic variable for the jth nonbasic one."""
-    tableau, rows = program.tableau, program.count[_ROWS]
+    tableau, rows = program.tableau, program.used[_ROWS]
     pivot = tableau[j, i]
-    for other in range(program.count[_COLUMNS]):
+    for other in range(program.used[_COLUMNS]):
         if other != j and abs(tableau[other, i]) > 1e-14:
             factor = tableau[other, i] / pivot
             for row in range(rows):

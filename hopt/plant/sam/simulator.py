@@ -123,7 +123,7 @@ class SamSimulator:
 
     def _run_thermal(self, kind: str, orders: Orders, hours: slice) -> None:
         out, equipment = self.operation, self._plant.equipment
-        outputs = (*_OUTPUTS, _FIELD_HEAT[kind])
+        outputs: tuple[str, ...] = (*_OUTPUTS, _FIELD_HEAT[kind])
         if kind == "tower":
             outputs += ("q_startup", "W_dot_heater") if self._has_heater else ("q_startup",)
         run = hours.start, self._targets(orders, hours), outputs

@@ -113,12 +113,14 @@ def sensitivity(
         tallies.append(run([_contest_search(study, contests, bases, metric)], kind="break-even"))
         rows["break_even"] += tallies[1].returned[""]
     fields: dict[str, Any] = {name: sum(getattr(tally, name) for tally in tallies) for name in COUNTS}
-    return Sensitivity(metric, **{name: pd.DataFrame(rows[name]) for name in TABLES}, **fields)
+    fields |= {name: pd.DataFrame(rows[name]) for name in TABLES}
+    return Sensitivity(metric, **fields)
 
 
 def _plan(study: Study, cases: Sequence[Case], metric: str) -> tuple[list[Search], list[_Contest]]:
     """A search for each case, and the questions that compare two cases."""
-    searches, contests, problems = [], [], []
+    searches, contests = [], []
+    problems: list[str] = []
     for case in cases:
         try:
             check_years(case.study)  # first, as the questions look at each year
