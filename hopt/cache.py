@@ -27,7 +27,7 @@ def cache_folder() -> Path:
 
 
 def digest(*parts: Any) -> str:
-    """A 128-bit name for bytes, NumPy arrays and JSON values. The order of a mapping's keys does not count."""
+    """A 128-bit name for bytes, NumPy arrays and JSON values. The order of keys does not count."""
     total = hashlib.sha256()
     for part in parts:
         if isinstance(part, bytes):

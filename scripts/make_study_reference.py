@@ -41,7 +41,7 @@ def default(field: FieldInfo) -> str:
 
 
 def tables(model: type[BaseModel], place: str, titles: dict[type[BaseModel], str]) -> Iterator[str]:
-    """A section's table, then those of the sections in it. One that recurs is written where it first comes."""
+    """A section's table, then those of the sections in it. One that recurs is written once."""
     rows, inner = [], []
     for name, field in model.model_fields.items():
         key, links = f"{place}.{name}".lstrip("."), []
