@@ -1,9 +1,9 @@
-"""Split the difference from HOPP into physics and planning: let HOPP's own build of SAM follow hopt's year.
+"""Split the tower's difference from HOPP into physics and planning: HOPP's own SAM follows hopt's year.
 
     pip install --no-deps --target FOLDER hopp==3.4.2
     HOPT_DATA=... python experiments/validation/replay_in_hopp.py FOLDER
 
-It takes under two minutes. The year's orders are given in advance, so nothing is planned again on the way.
+It takes half a minute. The year's orders are given in advance, so nothing is planned again on the way.
 """
 
 import argparse
@@ -24,15 +24,11 @@ WEATHER = str(files("hopt") / "data" / "daggett_nsrdb_tmy.csv")
 
 
 def design(run, thermal):
-    """The name of SAM's model, and the inputs that make it this run's plant."""
-    sizes = {"P_ref": thermal.cycle_mw, "tshours": thermal.storage_hours, "time_steps_per_hour": 1}
-    if "trough" in run["plant"]:
-        return "trough_physical", sizes | {
-            "file_name": WEATHER,
-            "specified_solar_multiple": thermal.solar_multiple,
-        }
+    """The inputs that make SAM's tower this run's plant."""
     field, side_m = run["field"], heliostat_side_m(thermal.solar_multiple * design_heat_mwt(thermal))
-    return "tcsmolten_salt", sizes | {
+    return {
+        "P_ref": thermal.cycle_mw,
+        "tshours": thermal.storage_hours,
         "solar_resource_file": WEATHER,
         "solarm": thermal.solar_multiple,
         "field_model_type": 1,
@@ -68,21 +64,18 @@ def main():
     parser.add_argument("folder", type=Path)
     sam_folder = parser.parse_args().folder / "hopp/simulation/technologies/csp/pySSC_daotk"
     open_model = runpy.run_path(str(sam_folder / "ssc_wrap.py"))["ssc_wrap"]
-    for run in json.loads(Path(public_file("hopp_runs.json")).read_text()):
-        kind = next((name for name in ("tower", "trough") if name in run["plant"]), None)
-        if kind is None:
-            continue
-        study = study_of("example:daggett", run["plant"], HOPP_PRICES, curtailment="avoid")
-        hourly, thermal = hopt.evaluate(study).hourly, study.settings.plant.thermal
-        name, inputs = design(run, thermal)
-        defaults = json.loads((sam_folder / f"{kind}_data" / "tech_model_defaults.json").read_text())
-        model = open_model("pyssc", name, None, defaults=defaults)
-        model.set(inputs | targets(hourly, thermal))
-        net_mw = (np.array(model.execute()["gen"]) / 1000).clip(max=run["plant"]["grid"]["limit_mw"])
-        for label, series in (("hopt", hourly.net_mw), ("HOPP's SAM on hopt's orders", net_mw)):
-            energy = percent_off(series.sum(), run["annual_energy_mwh"])
-            revenue = percent_off(series @ hourly.price, run["revenue"])
-            print(f"{kind}, {label}: energy {energy:+.1f}%, revenue {revenue:+.1f}% against HOPP", flush=True)
+    runs = json.loads(Path(public_file("hopp_runs.json")).read_text())
+    (run,) = (run for run in runs if "tower" in run["plant"])
+    study = study_of("example:daggett", run["plant"], HOPP_PRICES, curtailment="avoid")
+    hourly, thermal = hopt.evaluate(study).hourly, study.settings.plant.thermal
+    defaults = json.loads((sam_folder / "tower_data" / "tech_model_defaults.json").read_text())
+    model = open_model("pyssc", "tcsmolten_salt", None, defaults=defaults)
+    model.set(design(run, thermal) | targets(hourly, thermal))
+    net_mw = (np.array(model.execute()["gen"]) / 1000).clip(max=run["plant"]["grid"]["limit_mw"])
+    for label, series in (("hopt", hourly.net_mw), ("HOPP's SAM on hopt's orders", net_mw)):
+        energy = percent_off(series.sum(), run["annual_energy_mwh"])
+        revenue = percent_off(series @ hourly.price, run["revenue"])
+        print(f"{label}: energy {energy:+.1f}%, revenue {revenue:+.1f}% against HOPP")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
     HOPT_DATA=FOLDER python experiments/validation/validate.py [simulation] [fields] [hopp] [mirror]
 
-All four take about half an hour of one core, and resume where they stopped. The tables are kept in
+All four take about 35 minutes of one core, and resume where they stopped. The tables are kept in
 experiments/output/validation, and `simulation` draws docs/images/parity.png. The exit status is 1 if any
 difference is over its limit.
 """
@@ -38,7 +38,7 @@ def draw_parity(table):
                 above.plot(row[f"sam_{unit}"], row[f"fast_{unit}"], **look)
                 below.plot(row[f"sam_{unit}"], row[off], **look)
         above.set(ylabel=f"Fast: {label}", xlim=0, ylim=0)
-        below.set(xlabel=f"SAM: {label}", ylabel="Fast over SAM, %", ylim=(-5.5, 5.5))
+        below.set(xlabel=f"SAM: {label}", ylabel="Fast over SAM, %")
     key = columns[0][0]
     for kind, marker in kinds.items():
         key.plot([], [], marker, color=style.BLACK, label="PV, battery" if kind == "pv" else kind)
