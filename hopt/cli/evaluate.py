@@ -27,5 +27,4 @@ def run(args: argparse.Namespace) -> Output:
     rows = [(name, number(value)) for name, value in (one.design | metrics).items() if name not in moot]
     rows.insert(len(one.design), ("", ""))
     data = {"design": one.design, "metrics": metrics, "seconds": one.seconds, "notes": one.notes}
-    notes = [note for note in one.notes if not note.startswith(moot)]
-    return Output(data, f"{columns(rows)}\n\nEvaluated in {one.seconds:.2f} s.", notes)
+    return Output(data, f"{columns(rows)}\n\nEvaluated in {one.seconds:.2f} s.", one.notes)

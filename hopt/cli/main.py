@@ -25,6 +25,9 @@ COMMANDS = {
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
+# True of nearly every study, so only --json keeps it.
+_MOOT_NOTE = "load_met_fraction is undefined"
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
@@ -41,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail(["Interrupted."], FAILED, as_json=args.json)
     for note in output.notes:
-        if note not in logged:
+        if note not in logged and not note.startswith(_MOOT_NOTE):
             print(f"note: {note}", file=sys.stderr)
     print(to_json(output.data) if args.json else output.text)
     return DONE
