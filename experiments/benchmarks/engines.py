@@ -2,7 +2,7 @@
 
     python experiments/benchmarks/engines.py [--data FOLDER] [--only NAME ...]
 
-The exact years take most of an hour. Each pair is saved as it ends, and a new run goes on from there; delete
+The exact years take half an hour. Each pair is saved as it ends, and a new run goes on from there; delete
 experiments/output/engines to start afresh. The Blythe cases need the folder of public data files.
 """
 
@@ -26,7 +26,8 @@ PLANTS = {
     "tower-pv": TOWER | {"pv": {"dc_mw": 150}},
     "all-three": TOWER | {"pv": {"dc_mw": 150}, "battery": {"power_mw": 50, "energy_mwh": 200}},
 }
-WARM = {"tower-pv", "all-three"}  # from a cold start, each of these years takes a quarter of an hour
+# The other exact years start from the fast plans: from a cold start each takes up to a quarter of an hour.
+COLD = {"tower-example", "pv-battery-example", "pv-battery-blythe"}
 
 
 def studies(data: Path | None) -> dict[str, dict]:
@@ -40,7 +41,7 @@ def studies(data: Path | None) -> dict[str, dict]:
         f"{name}-{place}": {
             "site": site,
             "plant": {"grid": {"limit_mw": 100}, **parts},
-            "dispatch": {"warm_start": name in WARM},
+            "dispatch": {"warm_start": f"{name}-{place}" not in COLD},
         }
         for name, parts in PLANTS.items()
         for place, site in sites.items()
