@@ -162,22 +162,3 @@ def _status(condition: Any) -> Status:
 def _finite(value: float | None) -> float | None:
     # SCIP's infinity is 1e20.
     return float(value) if value is not None and abs(value) < 1e19 else None
-
-
-def largest_violation(model: Any) -> tuple[float, str]:
-    """How far the variables' values are from feasible, and the row or variable that is furthest."""
-    worst = (0.0, "")
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        if (excess := -row.slack()) > worst[0]:
-            worst = (excess, row.name)
-    for variable in model.component_data_objects(pyo.Var):
-        if (value := variable.value) is not None:
-            low, high = variable.bounds
-            excess = max(
-                0.0 if low is None else low - value,
-                0.0 if high is None else value - high,
-                abs(value - round(value)) if variable.is_integer() else 0.0,
-            )
-            if excess > worst[0]:
-                worst = (excess, variable.name)
-    return worst

@@ -1,11 +1,11 @@
 import json
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 from hopt.dispatch.exact import put_plan
 from hopt.dispatch.formulation import build_model
-from hopt.dispatch.solver import largest_violation
 from hopt.dispatch.window import Market, UnitCosts, Weights, Window
 from hopt.plant.parameters import Battery, Conditions, Cycle, Equipment, Heater, Receiver, State
 
@@ -51,6 +51,25 @@ def window_from_symbols(instance):
 def reference_windows(reference_dir):
     instances = json.loads((reference_dir / "dispatch_windows.json").read_text())
     return [(each["name"], window_from_symbols(each), each["optimum"]) for each in instances]
+
+
+def largest_violation(model):
+    """How far the variables' values are from feasible, and the row or variable that is furthest."""
+    worst = (0.0, "")
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if (excess := -row.slack()) > worst[0]:
+            worst = (excess, row.name)
+    for variable in model.component_data_objects(pyo.Var):
+        if (value := variable.value) is not None:
+            low, high = variable.bounds
+            excess = max(
+                0.0 if low is None else low - value,
+                0.0 if high is None else value - high,
+                abs(value - round(value)) if variable.is_integer() else 0.0,
+            )
+            if excess > worst[0]:
+                worst = (excess, variable.name)
+    return worst
 
 
 def audit_plan(window, plan):
