@@ -43,7 +43,7 @@ def plan_exactly(
     def values(name: str) -> np.ndarray:
         variable = model.component(name)
         found = np.array([variable[t].value for t in model.hours], dtype=float)
-        return found.round() if variable[0].is_binary() else found.clip(min=0)
+        return found.round() if variable[0].is_binary() else found.clip(variable[0].lb, np.inf)
 
     return Plan(*map(values, Plan._fields)), solution
 

@@ -51,6 +51,7 @@ def build_model(window: Window) -> Model:
     for names, domain in ((_MODES, pyo.Binary), (_AMOUNTS, pyo.NonNegativeReals)):
         for name in names:
             m.add_component(name, pyo.Var(m.hours, domain=domain, initialize=0))
+    m.storage_mwht.domain = pyo.Reals  # `thermal_storage` bounds it
 
     families = [pv_limit, power_sources, grid_connection]
     if window.equipment.cycle.max_mwt > 0:
@@ -176,12 +177,17 @@ def cycle_output(m: Model, window: Window, t: int) -> list[Any]:
 
 
 def thermal_storage(m: Model, window: Window, t: int) -> list[Any]:
-    """E.7a-c and E.13, with the heater of Du et al. (2019): the store's balance and its reserve."""
+    """E.7a-c and E.13, with the heater of Du et al. (2019): the store's balance and its reserve.
+
+    The tanks lose heat even when empty. The store then falls below zero, and the cycle must wait until
+    that is made good.
+    """
     equipment = window.equipment
     cycle, receiver, heater = equipment.cycle, equipment.receiver, equipment.heater
-    stored_before = _before(m.storage_mwht, window, t)
+    stored_before, loss_mwt = _before(m.storage_mwht, window, t), equipment.storage_loss_mwt
     heat_in = m.receiver_mwt[t] + heater.efficiency * m.heater_mw[t]
-    heat_out = m.cycle_mwt[t] + cycle.startup_mwt * m.cycle_starting[t]
+    heat_out = m.cycle_mwt[t] + cycle.startup_mwt * m.cycle_starting[t] + loss_mwt
+    deepest_mwht = loss_mwt * (t + 1) - min(window.initial.storage_mwht, 0.0)
     gathering_hours = receiver.startup_mwht / max(window.conditions.field_mwt[t], 1e-3)
     startup_hours = min(1.0, max(receiver.startup_hours, gathering_hours))
     # Zero only if the cycle runs on through an hour in which the receiver starts.
@@ -189,8 +195,11 @@ def thermal_storage(m: Model, window: Window, t: int) -> list[Any]:
     return [
         m.storage_mwht[t] == stored_before + heat_in - heat_out,
         m.storage_mwht[t] <= equipment.storage_mwht,
+        m.storage_mwht[t] >= -deepest_mwht * (1 - m.cycle_on[t]),
+        m.storage_mwht[t] >= -deepest_mwht * (1 - m.cycle_starting[t]),
         m.heater_mw[t] <= heater.power_mw,
-        startup_hours * (m.cycle_mwt[t] - cycle.max_mwt * slack) <= stored_before,
+        startup_hours * (m.cycle_mwt[t] - cycle.max_mwt * slack) - deepest_mwht * slack
+        <= stored_before - loss_mwt,
     ]
 
 

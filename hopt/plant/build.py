@@ -107,8 +107,14 @@ def build_plant(settings: PlantSettings, resource: Resource) -> Plant:
     collector = _collector(settings, resource)
     physics = thermal_physics(thermal, collector, air_c)
     cycle, ambient_factor, condenser_fraction = linear_cycle(thermal, collector.loop, physics)
+    loss_mwt = float((physics.hot_tank.loss_mwt + physics.cold_tank.loss_mwt).max())
     return Plant(
-        equipment._replace(receiver=collector.receiver, storage_mwht=storage_mwht(thermal), cycle=cycle),
+        equipment._replace(
+            receiver=collector.receiver,
+            storage_mwht=storage_mwht(thermal),
+            cycle=cycle,
+            storage_loss_mwt=loss_mwt,
+        ),
         Conditions(collector.heat_mwt, ambient_factor, condenser_fraction, pv_mw),
         initial._replace(storage_mwht=thermal.initial_storage_fraction * storage_mwht(thermal)),
         collector.sizes,

@@ -250,7 +250,7 @@ def dispatch_state(equipment: Equipment, heat: HeatState, cycle_mwt: float, batt
     """The state as the dispatch counts it, within the bounds of its model."""
     receiver, cycle = heat.receiver, heat.cycle
     return State(
-        min(max(heat.storage_mwht, 0.0), equipment.storage_mwht),
+        min(heat.storage_mwht, equipment.storage_mwht),
         receiver.on,
         not receiver.on and receiver.start_hours > 0,
         min(receiver.start_mwht, equipment.receiver.startup_mwht),

@@ -74,6 +74,7 @@ class Equipment(NamedTuple):
     battery: Battery
     export_limit_mw: float  # W^g
     import_limit_mw: float  # W^l
+    storage_loss_mwt: float = 0.0  # what the tanks lose in the year's coldest hour
 
 
 class Conditions(NamedTuple):
@@ -88,7 +89,7 @@ class Conditions(NamedTuple):
 class State(NamedTuple):
     """The plant at the end of an hour: all that one window hands to the next."""
 
-    storage_mwht: float = 0.0
+    storage_mwht: float = 0.0  # below zero once the salt of an empty store has cooled
     receiver_on: bool = False
     receiver_starting: bool = False
     receiver_startup_mwht: float = 0.0

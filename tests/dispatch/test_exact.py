@@ -47,6 +47,19 @@ def test_stored_heat_is_sold_in_the_dearest_hour_less_the_heat_of_a_start(engine
     assert plan.sold_mw == pytest.approx([0, 0.4 * (200 - 50), 0])
 
 
+def test_what_the_tanks_lose_until_the_dear_hour_is_not_sold(engine):
+    plant = EMPTY._replace(cycle=CYCLE, storage_mwht=1000.0, storage_loss_mwt=5.0)
+    plan = engine(small_window(plant, [10, 90, 20], storage_mwht=200.0))
+    assert plan.sold_mw == pytest.approx([0, 0.4 * (200 - 50 - 2 * 5), 0])
+    assert plan.storage_mwht == pytest.approx([195, 0, -5], abs=1e-6)
+
+
+def test_an_empty_store_that_has_cooled_is_warmed_before_the_cycle_runs(engine):
+    plant = EMPTY._replace(cycle=CYCLE, receiver=Receiver(400.0), storage_mwht=1000.0, storage_loss_mwt=5.0)
+    plan = engine(small_window(plant, [50, 50, 50], field=[0, 0, 200], storage_mwht=-10.0))
+    assert plan.sold_mw == pytest.approx([0, 0, 0.4 * (200 - 50 - 10 - 3 * 5)])
+
+
 @pytest.mark.parametrize(("start_cost", "sold_mw"), [(5300.0, 60), (5500.0, 0)])
 def test_the_cycle_starts_only_if_its_5400_of_revenue_pays_for_that(engine, start_cost, sold_mw):
     plant, costs = EMPTY._replace(cycle=CYCLE, storage_mwht=1000.0), FREE._replace(cycle_start=start_cost)

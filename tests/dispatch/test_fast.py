@@ -31,6 +31,7 @@ def random_equipment(rng, parts):
                 rated, rated * rng.uniform(0.08, 0.25), rated / 4, rated * 1.25, 0.2, 0.006, 0.4, 0.2
             ),
             storage_mwht=mwt * rng.choice([0, 0.3, rng.uniform(1, 18), rng.uniform(1, 18), 60]),
+            storage_loss_mwt=mwt * rng.choice([0, 0.003, 0.003, 0.05]),
             cycle=Cycle(0.41 * mwt, 0.2 * mwt, 1.05 * mwt, 0.45 * mwt, 0.48, start, start, 0.0013),
         )
     if "heater" in parts:
@@ -67,7 +68,8 @@ def random_window(parts, seed, hours):
         Market(price, price + rng.choice([0, 0, 20, -5]), limit_mw),
         Weights(weight, 1 / weight),
         State(
-            storage_mwht=equipment.storage_mwht * rng.choice([0, 1, rng.random()]),
+            storage_mwht=equipment.storage_mwht * rng.choice([0, 1, rng.random()])
+            - equipment.storage_loss_mwt * rng.choice([0, 10]),
             receiver_on=bool(receiver_state == 1),
             receiver_starting=bool(receiver_state == 2),
             receiver_startup_mwht=float(

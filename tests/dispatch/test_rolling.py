@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import hopt
 from hopt.dispatch import rolling
+from hopt.plant.simulation import FastSimulator
 
 SITE = {"weather": "example:daggett", "prices": "example:rice-2015"}
 TOWER = {"cycle_mw": 100, "solar_multiple": 2.3, "storage_hours": 10}
@@ -76,10 +77,26 @@ def test_each_window_starts_from_the_state_that_the_last_one_reached(monkeypatch
 
     monkeypatch.setattr(rolling.Planner, "plan", recording)
     midnights = year({"tower": TOWER} | PV_BATTERY).hourly[23:-1:24]
-    assert [state.storage_mwht for state in starts[1:]] == pytest.approx(list(midnights.storage_mwht))
+    assert [max(state.storage_mwht, 0) for state in starts[1:]] == pytest.approx(list(midnights.storage_mwht))
     assert [state.battery_mwh for state in starts[1:]] == pytest.approx(list(midnights.battery_mwh))
     assert [state.cycle_mwt for state in starts[1:]] == pytest.approx(list(midnights.cycle_mwt))
     assert 0 < sum(state.cycle_on for state in starts) < 365
+
+
+def test_the_plant_needs_no_start_of_the_cycle_that_the_plans_did_not_count(monkeypatch):
+    # Beside PV the cycle idles through most nights, on just the heat that the plan left for it.
+    starts, follow = [], FastSimulator.follow
+
+    def recording(simulator, orders, first_hour):
+        state = follow(simulator, orders, first_hour)
+        starts.append(simulator.operation.cycle_starts[first_hour : first_hour + 24].sum())
+        return state
+
+    planned, plan = [], rolling.Planner.plan
+    monkeypatch.setattr(rolling.Planner, "plan", lambda *args: planned.append(plan(*args)) or planned[-1])
+    monkeypatch.setattr(FastSimulator, "follow", recording)
+    year({"tower": TOWER, "pv": {"dc_mw": 150}})
+    assert sum(starts) == sum(each.cycle_starting[:24].sum() for each in planned) > 10
 
 
 def test_both_engines_earn_the_same_with_pv_and_a_battery():

@@ -33,6 +33,7 @@ def trace_frontier(
     """Fill in the frontier, and count its corners: none if the grid's limits rule the modes out."""
     heater, net = equipment.heater, thermal.net_mw
     heater_max_mw = heater.power_mw if heater.from_grid else min(heater.power_mw, hour.pv_mw)
+    reserved_loss_mwht = equipment.storage_loss_mwt * (thermal.reserve_hours > 0)
     count = 0
     for receiver_mwt in (thermal.receiver_min_mwt, thermal.receiver_max_mwt):
         filling_mwt = (hour.export_limit_mw - along(net, 0.0, receiver_mwt)) / net.per_cycle_mwt
@@ -59,7 +60,8 @@ def trace_frontier(
                         along(thermal.stored_mwt, cycle_mwt, receiver_mwt) + heater.efficiency * heater_mw
                     )
                     earned = sales - along(thermal.cost, cycle_mwt, receiver_mwt)
-                    count = _insert(frontier, count, stored_mwt, earned, thermal.reserve_hours * cycle_mwt)
+                    reserve_mwht = thermal.reserve_hours * cycle_mwt + reserved_loss_mwht
+                    count = _insert(frontier, count, stored_mwt, earned, reserve_mwht)
         if thermal.receiver_min_mwt == thermal.receiver_max_mwt:
             break
     return _keep_corners(frontier, count)

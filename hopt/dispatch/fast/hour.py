@@ -49,7 +49,7 @@ class Thermal(NamedTuple):
     net_mw: Line
     cost: Line  # without starts and ramping, which depend on the hour before
     stored_mwt: Line
-    reserve_hours: float  # of the cycle's heat, which the store must hold when the hour begins (E.7c)
+    reserve_hours: float  # of the cycle's heat, which the store must hold beyond its loss (E.7c)
 
 
 @inlined
@@ -106,6 +106,6 @@ def thermal_of(equipment: Equipment, costs: UnitCosts, hour: Hour, modes: Modes)
             cycle_cost * gross.per_cycle_mwt,
             hour.cost_weight * costs.receiver_per_mwht,
         ),
-        Line(-startup_mwt, -1.0, 1.0),
+        Line(-startup_mwt - equipment.storage_loss_mwt, -1.0, 1.0),
         reserve_hours,
     )

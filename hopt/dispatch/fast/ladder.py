@@ -26,7 +26,7 @@ class Ladder(NamedTuple):
 @inlined
 def ladder_for(equipment: Equipment) -> Ladder:
     storage_mwht = max(equipment.storage_mwht, 1e-9)
-    idle_hours = storage_mwht / equipment.cycle.min_mwt
+    idle_hours = storage_mwht / (equipment.cycle.min_mwt + equipment.storage_loss_mwt)
     top = (
         round(idle_hours * np.ceil(_FEWEST_STEPS / idle_hours)) if idle_hours <= _MOST_STEPS else _MOST_STEPS
     )

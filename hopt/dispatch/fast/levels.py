@@ -66,13 +66,13 @@ def set_levels(window: Window, plan: Plan) -> bool:
         if thermal.reserve_hours > 0:
             add_terms(program, to_store)
             add_term(program, flows.cycle, -thermal.reserve_hours)
-            end_row(program, -stored_mwht, _AMPLE)
+            end_row(program, equipment.storage_loss_mwt - stored_mwht, _AMPLE)
+        stored_mwht += thermal.stored_mwt.fixed
         if max(flows.cycle, flows.receiver, flows.heater) != ABSENT:
             to_store[flows.cycle], to_store[flows.receiver] = -1.0, 1.0
             to_store[flows.heater] = heater.efficiency
-            stored_mwht += thermal.stored_mwt.fixed
             add_terms(program, to_store)
-            end_row(program, -stored_mwht, equipment.storage_mwht - stored_mwht)
+            end_row(program, _least_stored_mwht(plan, t) - stored_mwht, equipment.storage_mwht - stored_mwht)
         if flows.discharge != ABSENT:
             to_battery[flows.charge] = cells.charge_efficiency
             to_battery[flows.discharge] = -1.0 / cells.discharge_efficiency
@@ -97,6 +97,11 @@ def _modes_of(plan: Plan, t: int) -> Modes:
         plan.cycle_on[t] > 0,
         plan.cycle_starting[t] > 0,
     )
+
+
+@inlined
+def _least_stored_mwht(plan: Plan, t: int) -> float:
+    return 0.0 if plan.cycle_on[t] else -_AMPLE
 
 
 @inlined
@@ -241,7 +246,7 @@ def _read(program: Program, window: Window, columns: NDArray[np.int64], plan: Pl
         )
         plan.storage_mwht[t], plan.battery_mwh[t] = stored_mwht, battery_mwh
         plan.sold_mw[t], plan.bought_mw[t] = max(net_mw, 0.0), max(-net_mw, 0.0)
-        sound &= _within(stored_mwht, 0.0, equipment.storage_mwht)
+        sound &= _within(stored_mwht, _least_stored_mwht(plan, t), equipment.storage_mwht)
         sound &= _within(battery_mwh, cells.min_mwh, cells.max_mwh)
         sound &= _within(net_mw, -equipment.import_limit_mw, hour.export_limit_mw)
     return sound

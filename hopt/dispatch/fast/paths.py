@@ -91,6 +91,7 @@ def _walk(window: Window, progress: Floats, ladder: Ladder, values: Floats, wary
             receiver = receiver_move(equipment.receiver, costs, hour.field_mwt, progress, t, source, target)
             for move in range(CYCLE_MOVES * receiver.possible):
                 corners, reached = -1, row_of(t + 1, target, cycle_target(move))
+                least_mwht = -np.inf if move == STOP_CYCLE else 0.0
                 for cycle in range(CYCLE_STATES):
                     row = row_of(t, source, cycle)
                     heat_mwt = cycle_heat_mwt(equipment.cycle, cycle) if t else initial.cycle_mwt
@@ -103,7 +104,7 @@ def _walk(window: Window, progress: Floats, ladder: Ladder, values: Floats, wary
                         cost -= costs.cycle_start
                     before = paths[row, _EARNED] - hour.cost_weight * (cost + receiver.start_cost)
                     promised, earned, stored_mwht = _best_step(
-                        frontier, corners, values, reached, ladder, paths[row, _STORED_MWHT], wary
+                        frontier, corners, values, reached, ladder, paths[row, _STORED_MWHT], least_mwht, wary
                     )
                     if before + promised > paths[reached, _PROMISED]:
                         paths[reached, _PROMISED] = before + promised
@@ -123,16 +124,19 @@ def _best_step(
     future: int,
     ladder: Ladder,
     stored_mwht: float,
+    least_mwht: float,
     wary: bool,
 ) -> tuple[float, float, float]:
     """The best of the corners and of the levels between them: its promise, its earnings, and its level."""
     top, step_mwht = ladder
     best, best_earned, best_mwht = -np.inf, 0.0, stored_mwht
+    usable_mwht = max(stored_mwht, 0.0)
     for corner in range(corners):
         reached_mwht = stored_mwht + frontier[corner, STORED_MWT]
         position = reached_mwht / step_mwht
-        if -1e-10 <= position <= top + 1e-10 and stored_mwht >= frontier[corner, RESERVE_MWHT]:
-            value = frontier[corner, EARNED] + _value_at(values, future, top, position, wary)
+        fits = reached_mwht >= least_mwht - 1e-9 and position <= top + 1e-10
+        if fits and usable_mwht >= frontier[corner, RESERVE_MWHT]:
+            value = frontier[corner, EARNED] + _value_at(values, future, top, max(position, 0.0), wary)
             if value > best:
                 best, best_earned, best_mwht = value, frontier[corner, EARNED], reached_mwht
         if corner + 1 == corners:
@@ -145,9 +149,9 @@ def _best_step(
             further_mwht = level * step_mwht - reached_mwht
             earned = frontier[corner, EARNED] + earned_per_mwht * further_mwht
             reserve_mwht = frontier[corner, RESERVE_MWHT] + reserve_per_mwht * further_mwht
-            if earned + values[future, level] > best and stored_mwht >= reserve_mwht:
+            if earned + values[future, level] > best and usable_mwht >= reserve_mwht:
                 best, best_earned, best_mwht = earned + values[future, level], earned, level * step_mwht
-    return best, best_earned, max(best_mwht, 0.0)
+    return best, best_earned, max(best_mwht, least_mwht)
 
 
 @inlined

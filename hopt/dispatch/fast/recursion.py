@@ -95,6 +95,8 @@ def value_states(window: Window, progress: Floats, ladder: Ladder) -> Floats:
                     corners = trace_move(frontier, equipment, costs, hour, receiver, target, move)
                     future = row_of(t + 1, target, cycle_target(move))
                     _value_move(outcome, frontier, corners, values, future, ladder)
+                    if move == STOP_CYCLE and corners:
+                        _value_cooling(outcome, frontier, values[future, 0], ladder)
                     for cycle in range(CYCLE_STATES):
                         heat_mwt = cycle_heat_mwt(equipment.cycle, cycle)
                         cost = cycle_move_cost(equipment.cycle, costs, cycle != CYCLE_OFF, heat_mwt, move)
@@ -114,6 +116,14 @@ def _clear(values: Floats, progress: Floats, t: int, levels: int) -> None:
                 for level in range(levels):
                     values[row, level] = -np.inf
                 values[row, levels] = 0.0
+
+
+@inlined
+def _value_cooling(outcome: Floats, frontier: Floats, empty_value: float, ladder: Ladder) -> None:
+    """With the cycle off, losses may take the store below zero. That is valued as an empty store."""
+    first, stop = levels_between(ladder, 0.0, -frontier[0, STORED_MWT] / ladder.step_mwht)
+    for level in range(first, stop):
+        outcome[level] = max(outcome[level], frontier[0, EARNED] + empty_value)
 
 
 @inlined
