@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Raise one whenever a change to the code changes its answers, so that no cache serves the old ones.
-SCHEDULE_VERSION = 1
+SCHEDULE_VERSION = 2
 FINANCE_VERSION = 1
 
 

@@ -22,7 +22,14 @@ from hopt.plant.parameters import (
 )
 from hopt.plant.physics import Detail
 from hopt.plant.pv import pv_resource
-from hopt.plant.thermal import Collector, idle_physics, linear_cycle, storage_mwht, thermal_physics
+from hopt.plant.thermal import (
+    Collector,
+    greatest_loss_mwt,
+    idle_physics,
+    linear_cycle,
+    storage_mwht,
+    thermal_physics,
+)
 from hopt.plant.tower import TowerResource, receiver_rating_mwt, tower_collector, tower_resource
 from hopt.plant.trough import TroughResource, trough_collector, trough_resource
 from hopt.study.plant import PlantSettings
@@ -107,13 +114,12 @@ def build_plant(settings: PlantSettings, resource: Resource) -> Plant:
     collector = _collector(settings, resource)
     physics = thermal_physics(thermal, collector, air_c)
     cycle, ambient_factor, condenser_fraction = linear_cycle(thermal, collector.loop, physics)
-    loss_mwt = float((physics.hot_tank.loss_mwt + physics.cold_tank.loss_mwt).max())
     return Plant(
         equipment._replace(
             receiver=collector.receiver,
             storage_mwht=storage_mwht(thermal),
             cycle=cycle,
-            storage_loss_mwt=loss_mwt,
+            storage_loss_mwt=greatest_loss_mwt(physics),
         ),
         Conditions(collector.heat_mwt, ambient_factor, condenser_fraction, pv_mw),
         initial._replace(storage_mwht=thermal.initial_storage_fraction * storage_mwht(thermal)),

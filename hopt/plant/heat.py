@@ -10,8 +10,7 @@ from hopt.compiled import compiled, inlined
 from hopt.plant.parameters import Conditions, Equipment, Floats, State
 from hopt.plant.physics import Physics
 from hopt.plant.simulator import Operation, Orders
-
-TINY = 1e-9
+from hopt.plant.tanks import TINY, Tanks, charging_c, cool, exchange, full_mwht, stored_quality
 
 
 class Machine(NamedTuple):
@@ -25,10 +24,9 @@ class Machine(NamedTuple):
 class HeatState(NamedTuple):
     """The thermal plant between two hours."""
 
-    storage_mwht: float  # below zero once the salt of an empty store has cooled
+    tanks: Tanks
     receiver: Machine
     cycle: Machine
-    chill_mwht: float = 0.0  # what the cold tank lacks of its design temperature
 
 
 class Targets(NamedTuple):
@@ -79,19 +77,6 @@ def _time_to_start(machine: Machine, heat_mwt: float, needs_mwht: float, needs_h
     return max((needs_mwht - machine.start_mwht) / heat_mwt, needs_hours - machine.start_hours)
 
 
-@inlined
-def _heat_to_cold_tank(
-    physics: Physics, before: float, after: float, chill_mwht: float, load: float
-) -> float:
-    """What an hour that took the store from ``before`` to ``after`` moved between the tanks, MWht.
-
-    A cycle at part load returns the salt colder, so the store lasts longer. Charging makes that good.
-    """
-    if after < before:
-        return (after - before) * physics.part_load_gain * (1 - load) if load > 0 else 0.0
-    return (after - before) * chill_mwht / max(physics.salt_mwht - before + chill_mwht, TINY)
-
-
 @compiled
 def hour_targets(
     equipment: Equipment,
@@ -123,7 +108,8 @@ def hour_targets(
     sun_mwt = conditions.field_mwt[hour] if conditions.field_mwt[hour] >= equipment.receiver.min_mwt else 0.0
     if not state.receiver.on:
         sun_mwt -= equipment.receiver.startup_mwht - state.receiver.start_mwht
-    overflows = state.storage_mwht + sun_mwt > equipment.storage_mwht + TINY
+    capacity_mwht = full_mwht(physics.store, state.tanks, charging_c(physics, hour, sun_mwt, 0.0))
+    overflows = state.tanks.stored_mwht + sun_mwt > capacity_mwht + TINY
     if overflows and ceiling_mwt >= cycle.min_mwt:
         target_mwt = max(target_mwt, cycle.min_mwt)
     return Targets(
@@ -146,7 +132,7 @@ def run_hour(
 ) -> HeatState:
     """Run an hour in which the field offers ``offered_mwt``. ``out.net_mw`` gets this plant's share."""
     receiver, cycle = equipment.receiver, equipment.cycle
-    stored, collecting, turning, chill_mwht = state
+    tanks, collecting, turning = state
     off = Machine(False, 0.0, 0.0)
     if offered_mwt < receiver.min_mwt:
         offered_mwt = 0.0
@@ -155,11 +141,12 @@ def run_hour(
         collecting = off
     if targets.cycle_mwt <= 0:
         turning = off
-    used_mw = physics.standing_load_mw[hour]
+    tanks, used_mw = cool(physics.store, tanks, physics.air_c[hour])
+    used_mw += physics.standing_load_mw[hour]
     collected = warming = generating = gross = heating = receiver_starts = cycle_starts = 0.0
     may_turn = targets.cycle_mwt > 0
-    stored -= physics.hot_tank.loss_mwt[hour]
-    stored_before = stored
+    salt_c = charging_c(physics, hour, sun_mwt, targets.heater_mw * equipment.heater.efficiency)
+    stored, capacity_mwht = tanks.stored_mwht, full_mwht(physics.store, tanks, salt_c)
 
     left = 1.0
     while left > TINY:
@@ -175,11 +162,12 @@ def run_hour(
 
         draw_mwt = 0.0
         if turning.on:
-            # The pumps limit the flow of oil, and oil from the store is cooler than oil from the field.
-            # So is that from a field at dusk, whose flow cannot fall as far as its heat.
-            taken_mwt = min(max(inflow_mwt, physics.least_flow_mwt if field_mwt > 0 else 0.0), cycle.max_mwt)
-            most_mwt = min(inflow_mwt, taken_mwt) + physics.stored_heat_quality * (cycle.max_mwt - taken_mwt)
-            overflow_mwt = field_mwt - (equipment.storage_mwht - stored) / span
+            # The pumps limit the flow of oil, so oil that is cooler than designed brings less heat.
+            quality = physics.field_quality[hour]
+            from_field_mwt = min(field_mwt, quality * cycle.max_mwt)
+            spare_flow_mwt = cycle.max_mwt - from_field_mwt / quality
+            most_mwt = from_field_mwt + stored_quality(physics.store, tanks) * spare_flow_mwt
+            overflow_mwt = field_mwt - (capacity_mwht - stored) / span
             draw_mwt = min(max(targets.cycle_mwt, overflow_mwt), targets.cycle_max_mwt, most_mwt)
             draw_mwt = max(min(draw_mwt, inflow_mwt + usable_mwht / span), cycle.min_mwt)
             runs_dry = (draw_mwt - inflow_mwt) * span > usable_mwht + TINY
@@ -204,7 +192,7 @@ def run_hour(
             turning = off
 
         if span > 0:
-            room_mwt = draw_mwt + (equipment.storage_mwht - stored) / span
+            room_mwt = draw_mwt + (capacity_mwht - stored) / span
             field_mwt = min(field_mwt, room_mwt)
             # It cannot be turned down below its least load. The store stands in, or it runs the hour out.
             too_low = collecting.on and field_mwt < receiver.min_mwt - TINY and room_mwt < sun_mwt
@@ -227,22 +215,15 @@ def run_hour(
                 )
         left -= span
 
-    chill_mwht += physics.cold_tank.loss_mwt[hour]
-    moved_mwht = _heat_to_cold_tank(physics, stored_before, stored, chill_mwht, generating / cycle.max_mwt)
-    stored, chill_mwht = stored - moved_mwht, chill_mwht - moved_mwht
-    hot_heater_mw = max(-stored - physics.hot_tank.reserve_mwht, 0.0)
-    cold_heater_mw = max(chill_mwht - physics.cold_tank.reserve_mwht, 0.0)
-    stored, chill_mwht = stored + hot_heater_mw, chill_mwht - cold_heater_mw
-    used_mw += (
-        hot_heater_mw + cold_heater_mw + 2 * receiver.deploy_mwh * receiver_starts
-    )  # out of stow, and back
+    tanks = exchange(physics.store, tanks, stored - tanks.stored_mwht, salt_c, generating / cycle.max_mwt)
+    used_mw += 2 * receiver.deploy_mwh * receiver_starts  # out of stow, and back
     out.net_mw[hour] = (gross - used_mw) * physics.availability
     out.receiver_mwt[hour], out.receiver_starts[hour] = collected, receiver_starts
     out.cycle_mwt[hour], out.cycle_mw[hour], out.cycle_starts[hour] = generating, gross, cycle_starts
     out.curtailed_mwt[hour] = max(offered_mwt - collected - warming, 0.0)
     out.heater_mw[hour] = heating / equipment.heater.efficiency
-    out.storage_mwht[hour] = min(max(stored, 0.0), equipment.storage_mwht)
-    return HeatState(stored, collecting, turning, chill_mwht)
+    out.storage_mwht[hour] = min(max(tanks.stored_mwht, 0.0), equipment.storage_mwht)
+    return HeatState(tanks, collecting, turning)
 
 
 @compiled
@@ -250,7 +231,7 @@ def dispatch_state(equipment: Equipment, heat: HeatState, cycle_mwt: float, batt
     """The state as the dispatch counts it, within the bounds of its model."""
     receiver, cycle = heat.receiver, heat.cycle
     return State(
-        min(heat.storage_mwht, equipment.storage_mwht),
+        min(heat.tanks.stored_mwht, equipment.storage_mwht),
         receiver.on,
         not receiver.on and receiver.start_hours > 0,
         min(receiver.start_mwht, equipment.receiver.startup_mwht),

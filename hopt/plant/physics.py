@@ -20,11 +20,19 @@ class CycleMap(NamedTuple):
     fans_mw: Floats
 
 
-class Tank(NamedTuple):
-    """How a tank of salt cools."""
+class Store(NamedTuple):
+    """A hot and a cold tank of salt. Amounts of salt are given as their heat capacities."""
 
-    loss_mwt: Floats  # by the hour
-    reserve_mwht: float  # what it can fall short of its design temperature before its heater comes on
+    mwht_per_k: float  # the salt that moves between the tanks
+    heel_mwht_per_k: float  # what the pumps cannot draw from either
+    loss_mwt_per_k: float  # of either tank, to the air
+    hot_c: float  # the salt's design temperatures
+    cold_c: float
+    hot_min_c: float  # below these, electric heaters warm the tanks
+    cold_min_c: float
+    exchanger_drop_k: float  # lost each time that heat passes between oil and salt
+    part_load_gain: float  # the share of a small draw that comes from returning the salt colder
+    has_temperatures: bool  # otherwise the salt stays at its design temperatures
 
 
 class Physics(NamedTuple):
@@ -32,17 +40,13 @@ class Physics(NamedTuple):
 
     cycle: CycleMap
     cycle_startup_hours: float
-    stored_heat_quality: float  # heat that oil carries from the store, over what it carries from the field
-    least_flow_mwt: float  # the heat that the field's least flow would carry at its design temperature
     pump_heat_mwt: Floats  # evenly spaced outputs of the receiver
     pump_mw: Floats  # its pump at each
     storage_pump_mw_per_mwt: float
-    hot_tank: Tank
-    cold_tank: Tank
-    salt_mwht: float  # the heat that all the salt would hold, with that which the pumps cannot draw
-    part_load_gain: float  # the share of a small draw that comes from returning the salt colder
+    store: Store
     availability: float
-    air_c: Floats  # this and the next by the hour
+    air_c: Floats  # this and the next two by the hour
+    field_quality: Floats  # the rise in temperature across the field, over its design value
     standing_load_mw: Floats
 
 

@@ -10,6 +10,7 @@ from hopt.plant.heat import HeatState, Machine, dispatch_state, hour_targets, ru
 from hopt.plant.parameters import Battery, Conditions, Cycle, Equipment, Heater, Plant, Receiver, State
 from hopt.plant.physics import Physics
 from hopt.plant.simulator import Operation, Orders, Simulator, blank_operation
+from hopt.plant.tanks import tanks_at_design
 from hopt.plant.thermal import idle_physics
 
 
@@ -32,7 +33,8 @@ class FastSimulator:
         self.operation = blank_operation(hours)
         self._plant = plant
         self._physics = plant.detail.physics if plant.detail else idle_physics(np.zeros(hours))
-        self._heat = HeatState(initial.storage_mwht, Machine(initial.receiver_on), Machine(initial.cycle_on))
+        tanks = tanks_at_design(self._physics.store, initial.storage_mwht)
+        self._heat = HeatState(tanks, Machine(initial.receiver_on), Machine(initial.cycle_on))
         self._battery_mwh = initial.battery_mwh
 
     def follow(self, orders: Orders, first_hour: int) -> State:

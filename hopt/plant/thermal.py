@@ -11,7 +11,7 @@ import numpy as np
 
 from hopt.plant.field import Field
 from hopt.plant.parameters import Cycle, Floats, Receiver
-from hopt.plant.physics import CycleMap, Physics, Tank
+from hopt.plant.physics import CycleMap, Physics, Store
 from hopt.study.plant import Tower, Trough
 
 TANK_HEIGHT_M = 12.0
@@ -31,7 +31,6 @@ class Loop(NamedTuple):
     salt_kg_per_m3: float
     cycle_pump_mw_per_mwt: float  # 0.55 kW per kg/s
     storage_pump_mw_per_mwt: float  # 0.15 kW per kg/s of oil and of salt
-    least_flow_fraction: float  # of the field's design flow: 1 kg/s in each loop of a trough
     part_load_gain: float  # SAM's trough takes 7.5% less salt for each MWht at a fifth of its load
 
     @property
@@ -40,8 +39,8 @@ class Loop(NamedTuple):
         return self.hot_c - self.cold_c - 2 * self.exchanger_drop_k
 
 
-SALT_LOOP = Loop(574, 290, 0, 500, 280, 1808, 0.00129, 0.0, 0.0, 0.0)
-OIL_LOOP = Loop(391, 293, 5, 365, 250, 1872, 0.00229, 0.00183, 0.071, 0.075 / 0.8)
+SALT_LOOP = Loop(574, 290, 0, 500, 280, 1808, 0.00129, 0.0, 0.0)
+OIL_LOOP = Loop(391, 293, 5, 365, 250, 1872, 0.00229, 0.00183, 0.075 / 0.8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +51,8 @@ class Collector:
     receiver: Receiver
     heat_mwt: Floats
     """What it delivers in each hour if nothing holds it back."""
+    quality: Floats
+    """The rise in temperature with which it does so, over the design value."""
     standing_load_mw: Floats
     pump_heat_mwt: Floats
     pump_mw: Floats
@@ -73,7 +74,6 @@ def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Float
     """The plant as the simulation sees it."""
     loop = collector.loop
     shape = _cycle_shape(f"tower-{settings.cycle_rated_air_c}" if isinstance(settings, Tower) else "trough")
-    hot_tank, cold_tank = _tanks(settings, loop, air_c)
     return Physics(
         cycle=shape._replace(
             heat_mwt=shape.heat_mwt * design_heat_mwt(settings),
@@ -81,37 +81,41 @@ def thermal_physics(settings: Tower | Trough, collector: Collector, air_c: Float
             fans_mw=shape.fans_mw * settings.cycle_mw,
         ),
         cycle_startup_hours=settings.cycle_startup_hours,
-        stored_heat_quality=loop.stored_span_k / (loop.hot_c - loop.cold_c),
-        least_flow_mwt=loop.least_flow_fraction * collector.receiver.rated_mwt,
         pump_heat_mwt=collector.pump_heat_mwt,
         pump_mw=collector.pump_mw,
         storage_pump_mw_per_mwt=loop.storage_pump_mw_per_mwt,
-        hot_tank=hot_tank,
-        cold_tank=cold_tank,
-        salt_mwht=storage_mwht(settings) * (1 + TANK_HEEL),
-        part_load_gain=loop.part_load_gain,
+        store=_store(loop, storage_mwht(settings), settings.tank_loss_w_per_m2_k),
         availability=settings.availability,
         air_c=air_c,
+        field_quality=collector.quality,
         standing_load_mw=collector.standing_load_mw + settings.fixed_load_fraction * settings.cycle_mw,
     )
 
 
-def _tanks(settings: Tower | Trough, loop: Loop, air_c: Floats) -> tuple[Tank, Tank]:
-    """The hot tank and the cold. Each loses heat through its floor and wall, however full it is."""
-    salt_mwht_per_k = storage_mwht(settings) / loop.stored_span_k
-    salt_m3 = salt_mwht_per_k * 3.6e6 / (SALT_KJ_PER_KG_K * loop.salt_kg_per_m3)
+def _store(loop: Loop, capacity_mwht: float, loss_w_per_m2_k: float) -> Store:
+    """The two tanks. Each loses heat through its floor and wall, however full it is."""
+    mwht_per_k = capacity_mwht / loop.stored_span_k
+    salt_m3 = mwht_per_k * 3.6e6 / (SALT_KJ_PER_KG_K * loop.salt_kg_per_m3)
     floor_m2 = salt_m3 * (1 + TANK_HEEL) / TANK_HEIGHT_M
     wall_m2 = 2 * math.sqrt(math.pi * floor_m2) * TANK_HEIGHT_M
-    mwt_per_k = settings.tank_loss_w_per_m2_k * (floor_m2 + wall_m2) / 1e6
-    hot_margin_k, cold_margin_k = loop.hot_c - loop.hot_tank_min_c, loop.cold_c - loop.cold_tank_min_c
-    hot = Tank(mwt_per_k * (loop.hot_c - air_c), salt_mwht_per_k * TANK_HEEL * hot_margin_k)
-    cold = Tank(mwt_per_k * (loop.cold_c - air_c), salt_mwht_per_k * (1 + TANK_HEEL) * cold_margin_k)
-    if isinstance(settings, Trough):
-        return hot, cold
-    # A tower's salt spans three times the temperatures of a trough's, so a few degrees in its cold tank
-    # matter little, and one account serves both tanks.
-    both = Tank(hot.loss_mwt + cold.loss_mwt, hot.reserve_mwht + cold.reserve_mwht)
-    return both, Tank(np.zeros_like(air_c), 0.0)
+    return Store(
+        mwht_per_k=mwht_per_k,
+        heel_mwht_per_k=mwht_per_k * TANK_HEEL,
+        loss_mwt_per_k=loss_w_per_m2_k * (floor_m2 + wall_m2) / 1e6,
+        hot_c=float(loop.hot_c - loop.exchanger_drop_k),
+        cold_c=float(loop.cold_c + loop.exchanger_drop_k),
+        hot_min_c=float(loop.hot_tank_min_c),
+        cold_min_c=float(loop.cold_tank_min_c),
+        exchanger_drop_k=float(loop.exchanger_drop_k),
+        part_load_gain=loop.part_load_gain,
+        has_temperatures=loop is OIL_LOOP,
+    )
+
+
+def greatest_loss_mwt(physics: Physics) -> float:
+    """What both tanks lose in the year's coldest hour."""
+    store = physics.store
+    return store.loss_mwt_per_k * float(store.hot_c + store.cold_c - 2 * physics.air_c.min())
 
 
 def linear_cycle(settings: Tower | Trough, loop: Loop, physics: Physics) -> tuple[Cycle, Floats, Floats]:
@@ -146,9 +150,8 @@ def linear_cycle(settings: Tower | Trough, loop: Loop, physics: Physics) -> tupl
 def idle_physics(air_c: Floats) -> Physics:
     """Stands in where a plant has no tower or trough, so that one compiled simulation serves all plants."""
     none, cycle = np.zeros_like(air_c), _cycle_shape("trough")
-    tank = Tank(none, 0.0)
     pump = np.arange(2.0), np.zeros(2)
-    return Physics(cycle, 0.5, 1.0, 0.0, *pump, 0.0, tank, tank, 0.0, 0.0, 1.0, air_c, none)
+    return Physics(cycle, 0.5, *pump, 0.0, _store(SALT_LOOP, 0.0, 0.0), 1.0, air_c, none, none)
 
 
 @cache

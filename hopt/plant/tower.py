@@ -91,7 +91,15 @@ def tower_collector(settings: Tower, resource: TowerResource, weather: Weather) 
     )
     no_load = np.zeros_like(heat_mwt)
     return Collector(
-        SALT_LOOP, receiver, heat_mwt, no_load, pump_heat_mwt, pump_mw, field_sizes(field), field
+        SALT_LOOP,
+        receiver,
+        heat_mwt,
+        np.ones_like(heat_mwt),
+        no_load,
+        pump_heat_mwt,
+        pump_mw,
+        field_sizes(field),
+        field,
     )
 
 

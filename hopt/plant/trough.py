@@ -14,11 +14,19 @@ from hopt.study.plant import Trough
 
 log = logging.getLogger(__name__)
 
-_VERSION = 1
+_VERSION = 2
 _ACRES_PER_M2 = 1.4 * 15 / 6 / 4046.86
 """Rows 6 m wide stand 15 m apart, and the rest of the site adds 40% (SAM)."""
-_REFERENCE = {"P_ref": 100, "specified_solar_multiple": 2, "tshours": 24, "cycle_max_frac": 1.05}
-"""A plant whose store is so large that its field is never turned away from the sun."""
+_REFERENCE = {
+    "P_ref": 100,
+    "specified_solar_multiple": 2,
+    "tshours": 24,
+    "cycle_max_frac": 1.05,
+    "cold_tank_Thtr": 292,
+}
+"""A plant whose field is never turned away from the sun, and always gets its oil back as warm as designed."""
+_LEAST_OUTLET_C = 325
+"""Cooler oil is sent round the field again (SAM)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,7 @@ class TroughResource:
     aperture_m2: float
     heat_mwt: Floats
     """Net of the losses of the night and of warming up."""
+    outlet_c: Floats
     standing_load_mw: Floats
     """Tracking, and keeping the oil from freezing."""
     pump_mw: float
@@ -39,7 +48,11 @@ def trough_resource(settings: Trough, weather: Weather) -> TroughResource:
     key = digest(_VERSION, weather.digest, settings.mirror_cleanliness)
     found = cached_arrays("trough", key, lambda: _reference_year(settings, weather))
     return TroughResource(
-        float(found["aperture_m2"]), found["heat_mwt"], found["standing_load_mw"], float(found["pump_mw"])
+        float(found["aperture_m2"]),
+        found["heat_mwt"],
+        found["outlet_c"],
+        found["standing_load_mw"],
+        float(found["pump_mw"]),
     )
 
 
@@ -53,7 +66,7 @@ def _reference_year(settings: Trough, weather: Weather) -> dict[str, Floats]:
         "Dirt_mirror": [settings.mirror_cleanliness] * 4,
     }
     outputs = (
-        *("total_aperture", "total_required_aperture_for_SM1", "q_dot_cycle_des"),
+        *("total_aperture", "total_required_aperture_for_SM1", "q_dot_cycle_des", "T_field_hot_out"),
         *("q_dot_htf_sf_out", "W_dot_field_pump", "W_dot_sca_track", "q_dot_freeze_prot"),
     )
     found = call_once(
@@ -61,12 +74,13 @@ def _reference_year(settings: Trough, weather: Weather) -> dict[str, Floats]:
     )
     aperture_m2 = found["total_required_aperture_for_SM1"] / found["q_dot_cycle_des"]
     heat, pump, tracking, freezing = (
-        np.array(found[name]) * aperture_m2 / found["total_aperture"] for name in outputs[3:]
+        np.array(found[name]) * aperture_m2 / found["total_aperture"] for name in outputs[4:]
     )
     heat = heat.clip(0)
     return {
         "aperture_m2": np.array(aperture_m2),
         "heat_mwt": heat,
+        "outlet_c": np.clip(found["T_field_hot_out"], _LEAST_OUTLET_C, OIL_LOOP.hot_c),
         "standing_load_mw": tracking + freezing,
         "pump_mw": np.array(pump[heat > 0].sum() / max((heat**3).sum(), 1)),
     }
@@ -90,6 +104,7 @@ def trough_collector(settings: Trough, resource: TroughResource) -> Collector:
         OIL_LOOP,
         receiver,
         resource.heat_mwt * rating_mwt,
+        (resource.outlet_c - OIL_LOOP.cold_c) / (OIL_LOOP.hot_c - OIL_LOOP.cold_c),
         resource.standing_load_mw * rating_mwt,
         loads * rating_mwt,
         loads**3 * resource.pump_mw * rating_mwt,

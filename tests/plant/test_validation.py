@@ -28,7 +28,7 @@ def test_a_year_of_the_fast_simulation_is_within_2_percent_of_sam(study_of, part
     assert not fast.hourly.net_mw.equals(sam.hourly.net_mw)
 
 
-@pytest.mark.parametrize("part", ["tower", "pv"])  # the trough is not: see docs/validation.md
+@pytest.mark.parametrize("part", ["tower", "trough", "pv"])
 def test_a_year_is_within_4_percent_of_hopp(study_of, reference_dir, part):
     (run,) = (
         run for run in json.loads((reference_dir / "hopp_runs.json").read_text()) if part in run["plant"]

@@ -7,12 +7,13 @@ import numpy as np
 
 from hopt.errors import EvaluationError, InputError
 from hopt.plant.bus import battery_order_mw, run_meter
-from hopt.plant.heat import TINY, HeatState, Machine, Targets, dispatch_state, hour_targets, run_hour
+from hopt.plant.heat import HeatState, Machine, Targets, dispatch_state, hour_targets, run_hour
 from hopt.plant.parameters import Floats, Plant, State
 from hopt.plant.sam.child import Child
 from hopt.plant.sam.inputs import battery_inputs, tower_inputs, trough_inputs
 from hopt.plant.sam.solarpilot import laid_out_field
 from hopt.plant.simulator import Orders, blank_operation
+from hopt.plant.tanks import TINY, Tanks, tanks_at_design
 from hopt.study.plant import PlantSettings
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,8 @@ class SamSimulator:
         self._kind = "tower" if settings.tower else "trough" if settings.trough else None
         self._has_heater = plant.equipment.heater.power_mw > 0
         self._has_battery = plant.equipment.battery.power_mw > 0 and plant.equipment.battery.max_mwh > 0
-        self._heat = HeatState(plant.initial.storage_mwht, Machine(), Machine())
+        tanks = tanks_at_design(plant.detail.physics.store, plant.initial.storage_mwht)
+        self._heat = HeatState(tanks, Machine(), Machine())
         self._forecast = blank_operation(len(plant.conditions.pv_mw))
         self._reported = time.monotonic()
 
@@ -176,7 +178,11 @@ class SamSimulator:
                 cycle.startup_mwht - found["pc_startup_energy_remain_final"][-1] / 1e3,
                 self._detail.physics.cycle_startup_hours - found["pc_startup_time_remain_final"][-1],
             )
-        self._heat = HeatState(float(out.storage_mwht[hours][-1]), collecting, turning)
+        store, stored_mwht = self._detail.physics.store, float(out.storage_mwht[hours][-1])
+        tanks = tanks_at_design(store, stored_mwht)
+        if store.has_temperatures:
+            tanks = Tanks(stored_mwht, float(found["T_tes_hot"][-1]), float(found["T_tes_cold"][-1]))
+        self._heat = HeatState(tanks, collecting, turning)
 
     def _run_battery(self, orders: Orders, hours: slice) -> None:
         out, plant, settings = self.operation, self._plant, self._detail.settings.battery
