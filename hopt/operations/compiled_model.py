@@ -14,14 +14,13 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import ArrayLike, NDArray
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from hopt.dispatch.solver import Solution, Status, open_highs
 from hopt.operations.highs import load_highs, run_highs
+from hopt.operations.linear_form import bounds_of, linear_form, set_values
 
 Columns = NDArray[np.int32]
 
-_ROWS_AS_WRITTEN = StandardFormFormat.MIXED_STANDARD_FORM
 _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kTimeLimit: "stopped",
@@ -34,19 +33,16 @@ class CompiledModel:
 
     def __init__(self, model: pyo.ConcreteModel, *, relaxed: bool = False) -> None:
         """With ``relaxed``, whole-number variables may take any value between their bounds."""
-        form = LinearStandardFormCompiler().write(model, format=_ROWS_AS_WRITTEN, set_sense=pyo.maximize)
+        form, row_limits = linear_form(model)
         self._variables = form.columns
         self._position = {id(variable): column for column, variable in enumerate(form.columns)}
         self._row = {id(each.constraint): row for row, each in enumerate(form.rows)}
         self._is_mixed = not relaxed and any(variable.is_integer() for variable in form.columns)
-        bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
-        sense, right_side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-
         self._highs = load_highs(
             form.c.toarray()[0],
-            (np.nan_to_num(bounds[:, 0], nan=-np.inf), np.nan_to_num(bounds[:, 1], nan=np.inf)),
+            bounds_of(form.columns),
             form.A,
-            (np.where(sense <= 0, right_side, -np.inf), np.where(sense >= 0, right_side, np.inf)),
+            row_limits,
             np.array([self._is_mixed and variable.is_integer() for variable in form.columns]),
             float(form.c_offset[0]),
         )
@@ -100,8 +96,7 @@ class CompiledModel:
 
     def load(self, values: NDArray[np.float64]) -> None:
         """Give the Pyomo model's variables these values, by column."""
-        for variable, value in zip(self._variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        set_values(self._variables, values)
 
     def read(self) -> NDArray[np.float64]:
         """The values that the Pyomo model's variables hold, by column."""

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 from numpy.typing import NDArray
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from hopt.operations.highs import load_highs
+from hopt.operations.linear_form import bounds_of, linear_form, set_values
 from hopt.operations.realtime.problem import Series
 
 Columns = NDArray[np.intp]
@@ -76,9 +75,7 @@ class Program:
 
     @classmethod
     def of(cls, model: Any) -> "Program":
-        form = LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
-        )
+        form, row_limits = linear_form(model)
         variables = list(form.columns)
         position = {id(variable): column for column, variable in enumerate(variables)}
 
@@ -107,13 +104,11 @@ class Program:
         matrix = sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (len(form.rows), len(cost)))
         cost[: len(form.columns)] = form.c.toarray()[0]
         cost[one] += form.c_offset[0]
-        sense, side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-        lower, upper = np.array([variable.bounds for variable in variables], dtype=float).T
         return cls(
             model,
             variables,
-            Rows(matrix, np.where(sense <= 0, side, -np.inf), np.where(sense >= 0, side, np.inf)),
-            Box(np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)),
+            Rows(matrix, *row_limits),
+            Box(*bounds_of(variables)),
             cost,
             np.flatnonzero([variable.is_integer() for variable in variables]),
             products,
@@ -126,8 +121,7 @@ class Program:
 
     def load(self, values: Series) -> None:
         """Give the Pyomo model's variables these values."""
-        for variable, value in zip(self.variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        set_values(self.variables, values)
 
     def read(self) -> Series:
         """The values that the Pyomo model's variables hold."""
