@@ -59,6 +59,11 @@ def test_a_trough_takes_a_heater_in_the_fast_simulation_only(study_of):
         hopt.evaluate(study_of(parts, simulation="sam"))
 
 
+def test_a_trough_without_tank_losses_is_refused_before_sam_fails_on_it(study_of):
+    with pytest.raises(hopt.InputError, match="tank_loss_w_per_m2_k: SAM's trough cannot"):
+        hopt.evaluate(study_of({"trough": SIZES | {"tank_loss_w_per_m2_k": 0}}, simulation="sam"))
+
+
 def test_solarpilot_optimizes_a_field_once_and_says_so(study_of, monkeypatch, caplog):
     monkeypatch.setattr(solarpilot, "_ITERATIONS", 2)
     monkeypatch.setattr(solarpilot, "_VERSION", os.urandom(8).hex())  # so that no earlier run has cached it
@@ -94,7 +99,7 @@ def test_a_crash_of_sam_costs_that_design_alone(study_of, monkeypatch, tmp_path)
 
 
 def test_sams_own_refusal_is_passed_on():
-    with pytest.raises(EvaluationError, match=r"PVWatts: SAM failed: .*weather"):
+    with pytest.raises(EvaluationError, match=r"PVWatts: the model failed: .*weather"):
         call_once("PVWatts", "hopt.plant.sam.models:run", "pv", {}, ("gen",), limit_s=60)
 
 

@@ -36,7 +36,7 @@ def execute(model: Model) -> None:
         model.execute(0)
     except Exception as error:  # PySAM raises nothing narrower
         lines = [line.strip() for line in str(error).splitlines() if line.strip()]
-        raise EvaluationError(f"SAM failed: {lines[-1] if lines else 'no reason given'}") from None
+        raise EvaluationError(f"the model failed: {lines[-1] if lines else 'no reason given'}") from None
 
 
 def run(kind: str, inputs: dict[str, Any], outputs: tuple[str, ...]) -> dict[str, Any]:

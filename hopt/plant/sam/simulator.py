@@ -36,6 +36,11 @@ def check_sam(plant: PlantSettings) -> None:
             "plant.heater: SAM's trough has no heater, so SAM cannot simulate this plant. Keep "
             "dispatch.simulation: fast and search.verify: 0, or use a tower, or remove the heater."
         )
+    if plant.trough and plant.trough.tank_loss_w_per_m2_k == 0:
+        raise InputError(
+            "plant.trough.tank_loss_w_per_m2_k: SAM's trough cannot simulate tanks that lose no heat. "
+            "Give a small value, such as 0.01."
+        )
 
 
 class SamSimulator:
