@@ -1,7 +1,8 @@
-"""A parabolic trough field, scaled from one year of SAM's physical model at the site."""
+"""A parabolic trough field, between two that SAM's physical model has run through the site's year."""
 
 import logging
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,81 +15,77 @@ from hopt.study.plant import Trough
 
 log = logging.getLogger(__name__)
 
-_VERSION = 2
+_VERSION = 3
 _ACRES_PER_M2 = 1.4 * 15 / 6 / 4046.86
 """Rows 6 m wide stand 15 m apart, and the rest of the site adds 40% (SAM)."""
-_REFERENCE = {
-    "P_ref": 100,
-    "specified_solar_multiple": 2,
-    "tshours": 24,
-    "cycle_max_frac": 1.05,
-    "cold_tank_Thtr": 292,
-}
+_REFERENCE = {"specified_solar_multiple": 2, "tshours": 24, "cycle_max_frac": 1.05, "cold_tank_Thtr": 292}
 """A plant whose field is never turned away from the sun, and always gets its oil back as warm as designed."""
+_REFERENCE_CYCLES_MW = 40, 200
+"""A larger field has more pipe for each mirror, so it loses more heat and pumps harder."""
 _LEAST_OUTLET_C = 325
 """Cooler oil is sent round the field again (SAM)."""
+_SCALED = "q_dot_htf_sf_out", "W_dot_field_pump", "W_dot_sca_track", "q_dot_freeze_prot"
+_OTHERS = "total_aperture", "total_required_aperture_for_SM1", "q_dot_cycle_des", "T_field_hot_out"
 
 
 @dataclass(frozen=True, eq=False)
 class TroughResource:
-    """A field's year, for each MWt of its rating."""
+    """The years of a small and a large field, a row each. Amounts are for each MWt of the field's rating."""
 
-    aperture_m2: float
+    rating_mwt: Floats
+    aperture_m2: Floats
     heat_mwt: Floats
     """Net of the losses of the night and of warming up."""
     outlet_c: Floats
     standing_load_mw: Floats
     """Tracking, and keeping the oil from freezing."""
-    pump_mw: float
+    pump_mw: Floats
     """At the rated heat. It varies with the cube of the flow."""
 
 
 def trough_resource(settings: Trough, weather: Weather) -> TroughResource:
     """What any trough at this site starts from. It is computed only once."""
     key = digest(_VERSION, weather.digest, settings.mirror_cleanliness)
-    found = cached_arrays("trough", key, lambda: _reference_year(settings, weather))
-    return TroughResource(
-        float(found["aperture_m2"]),
-        found["heat_mwt"],
-        found["outlet_c"],
-        found["standing_load_mw"],
-        float(found["pump_mw"]),
-    )
+    return TroughResource(**cached_arrays("trough", key, lambda: _reference_years(settings, weather)))
 
 
-def _reference_year(settings: Trough, weather: Weather) -> dict[str, Floats]:
-    from hopt.plant.sam.child import call_once
+def _reference_years(settings: Trough, weather: Weather) -> dict[str, Floats]:
+    from hopt.plant.sam.child import call_each
 
-    log.info("SAM is simulating a trough field at this site. That takes about a minute, once.")
+    log.info("SAM is simulating two trough fields at this site. That takes a minute or two, once.")
     inputs = {
         **_REFERENCE,
         "solar_resource_data": sam_weather(weather),
         "Dirt_mirror": [settings.mirror_cleanliness] * 4,
     }
-    outputs = (
-        *("total_aperture", "total_required_aperture_for_SM1", "q_dot_cycle_des", "T_field_hot_out"),
-        *("q_dot_htf_sf_out", "W_dot_field_pump", "W_dot_sca_track", "q_dot_freeze_prot"),
-    )
-    found = call_once(
-        "SAM's trough field", "hopt.plant.sam.models:run", "trough", inputs, outputs, limit_s=3600
-    )
-    aperture_m2 = found["total_required_aperture_for_SM1"] / found["q_dot_cycle_des"]
-    heat, pump, tracking, freezing = (
-        np.array(found[name]) * aperture_m2 / found["total_aperture"] for name in outputs[4:]
-    )
+    calls = [("trough", inputs | {"P_ref": mw}, _SCALED + _OTHERS) for mw in _REFERENCE_CYCLES_MW]
+    years = call_each("SAM's trough field", "hopt.plant.sam.models:run", calls, limit_s=3600)
+    small, large = map(_for_each_mwt, years)
+    return {name: np.array([small[name], large[name]]) for name in small}
+
+
+def _for_each_mwt(year: dict[str, Any]) -> dict[str, Any]:
+    aperture_m2 = year["total_required_aperture_for_SM1"] / year["q_dot_cycle_des"]
+    rating_mwt = year["total_aperture"] / aperture_m2
+    heat, pump, tracking, freezing = (np.array(year[name]) / rating_mwt for name in _SCALED)
     heat = heat.clip(0)
     return {
-        "aperture_m2": np.array(aperture_m2),
+        "rating_mwt": rating_mwt,
+        "aperture_m2": aperture_m2,
         "heat_mwt": heat,
-        "outlet_c": np.clip(found["T_field_hot_out"], _LEAST_OUTLET_C, OIL_LOOP.hot_c),
+        "outlet_c": np.clip(year["T_field_hot_out"], _LEAST_OUTLET_C, OIL_LOOP.hot_c),
         "standing_load_mw": tracking + freezing,
-        "pump_mw": np.array(pump[heat > 0].sum() / max((heat**3).sum(), 1)),
+        "pump_mw": pump[heat > 0].sum() / max((heat**3).sum(), 1),
     }
 
 
 def trough_collector(settings: Trough, resource: TroughResource) -> Collector:
-    """The field of this design."""
+    """The field of this design. Beyond the two reference fields, it is like the nearer."""
     rating_mwt = settings.solar_multiple * design_heat_mwt(settings)
+    # In SAM, the loss of heat grows with the logarithm of the rating, and the pumping with the rating.
+    share = np.interp(np.log(rating_mwt), np.log(resource.rating_mwt), (0, 1))
+    weights = np.array([1 - share, share])
+    pump_mw = float(np.interp(rating_mwt, resource.rating_mwt, resource.pump_mw))
     loads = np.linspace(0, 1.5, 25)
     # The hourly heat is already net of warming up. The dispatch still needs a start to have a size.
     token_mwht = 1e-3 * rating_mwt
@@ -97,16 +94,16 @@ def trough_collector(settings: Trough, resource: TroughResource) -> Collector:
         min_mwt=token_mwht,
         startup_mwht=token_mwht,
         startup_max_mwt=rating_mwt,
-        pump_mw_per_mwt=resource.pump_mw * 0.8**2,  # at the load at which most of the heat arrives
+        pump_mw_per_mwt=pump_mw * 0.8**2,  # at the load at which most of the heat arrives
     )
-    aperture_m2 = resource.aperture_m2 * rating_mwt
+    aperture_m2 = float(weights @ resource.aperture_m2) * rating_mwt
     return Collector(
         OIL_LOOP,
         receiver,
-        resource.heat_mwt * rating_mwt,
-        (resource.outlet_c - OIL_LOOP.cold_c) / (OIL_LOOP.hot_c - OIL_LOOP.cold_c),
-        resource.standing_load_mw * rating_mwt,
+        weights @ resource.heat_mwt * rating_mwt,
+        (weights @ resource.outlet_c - OIL_LOOP.cold_c) / (OIL_LOOP.hot_c - OIL_LOOP.cold_c),
+        weights @ resource.standing_load_mw * rating_mwt,
         loads * rating_mwt,
-        loads**3 * resource.pump_mw * rating_mwt,
+        loads**3 * pump_mw * rating_mwt,
         {"mirror_area_m2": aperture_m2, "land_acres": aperture_m2 * _ACRES_PER_M2},
     )

@@ -84,8 +84,8 @@ def test_the_salt_gains_and_loses_exactly_the_heat_that_is_counted(
 def test_a_trough_keeps_its_limits_under_any_sun_and_orders(study_of, orders_of, storage_hours, avoid, seed):
     trough = {"cycle_mw": 100, "solar_multiple": 3, "storage_hours": storage_hours}
     study, random = study_of({"trough": trough}).settings, np.random.default_rng(seed)
-    sun, outlet_c = random.uniform(-1, 1, 8760).clip(0), random.uniform(325, 391, 8760)
-    field = TroughResource(1500.0, sun, outlet_c, np.zeros(8760), 0.01)
+    sun, outlet_c = random.uniform(-1, 1, (2, 8760)).clip(0), random.uniform(325, 391, (2, 8760))
+    field = TroughResource(np.array([200, 1000]), np.full(2, 1500), sun, outlet_c, 0 * sun, np.full(2, 0.01))
     plant = build_plant(study.plant, Resource(load_site(study.site).weather, None, field, None))
     simulator = FastSimulator(plant)
     simulator.follow(

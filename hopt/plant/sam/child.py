@@ -11,7 +11,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from hopt.errors import EvaluationError
@@ -48,7 +49,14 @@ class Child:
 
     def call(self, function: str, *arguments: Any, limit_s: float) -> Any:
         """The result of ``module:function``, which the calling process need not import."""
-        reply = self._reader.submit(self._exchange, (function, arguments))
+        return self.wait(self.begin(function, *arguments), limit_s)
+
+    def begin(self, function: str, *arguments: Any) -> Future[Any]:
+        """The first half of `call`, which returns at once."""
+        return self._reader.submit(self._exchange, (function, arguments))
+
+    def wait(self, reply: Future[Any], limit_s: float) -> Any:
+        """The result of a call that was begun."""
         started = time.monotonic()
         while True:
             try:
@@ -92,8 +100,17 @@ class Child:
 
 def call_once(task: str, function: str, *arguments: Any, limit_s: float) -> Any:
     """One call in a process of its own."""
-    with contextlib.closing(Child(task)) as child:
-        return child.call(function, *arguments, limit_s=limit_s)
+    return call_each(task, function, [arguments], limit_s=limit_s)[0]
+
+
+def call_each(task: str, function: str, calls: Sequence[Sequence[Any]], *, limit_s: float) -> list[Any]:
+    """A call with each of these lists of arguments, all at once, each in a process of its own."""
+    with contextlib.ExitStack() as stack:
+        children = [stack.enter_context(contextlib.closing(Child(task))) for _ in calls]
+        replies = [
+            child.begin(function, *arguments) for child, arguments in zip(children, calls, strict=True)
+        ]
+        return [child.wait(reply, limit_s) for child, reply in zip(children, replies, strict=True)]
 
 
 def serve() -> None:
