@@ -2,7 +2,7 @@
 
     HOPT_DATA=FOLDER python experiments/validation/validate.py [simulation] [fields] [hopp] [mirror]
 
-All four take about 35 minutes of one core, and resume where they stopped. The tables are kept in
+All four take about 45 minutes of one core, and resume where they stopped. The tables are kept in
 experiments/output/validation, and `simulation` draws docs/images/parity.png. The exit status is 1 if any
 difference is over its limit.
 """
