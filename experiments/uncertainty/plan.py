@@ -1,6 +1,6 @@
 """Each way to plan, trained on Yuma's 2018 to 2021 and tested on 2022 and 2023, month by month.
 
-python experiments/uncertainty/plan.py [MONTH ...] [--milp-seconds S]
+python experiments/uncertainty/plan.py [MONTH ...] [--milp-seconds S] [--seed N]
 
 Months are kept under experiments/output/uncertainty; delete them to measure again.
 """
@@ -16,14 +16,15 @@ import hopt
 PAPER_ON_SAMPLING_SET = {"milp": 0.763, "heuristic_2": 0.78}
 
 
-def measure(month, milp_limit_s):
+def measure(month, milp_limit_s, seed):
     case = {
         "weather": data_file("weather_history/yuma_az_nsrdb_v4_*.csv"),
         "testing_years": [2022, 2023],
         "month": month,
+        "seed": seed,
         "milp": {"time_limit_s": milp_limit_s},
     }
-    return measured(f"plan-{month:02}-{milp_limit_s:g}s", hopt.operate_plan, case)
+    return measured(f"plan-{month:02}-{milp_limit_s:g}s-seed{seed}", hopt.operate_plan, case)
 
 
 def month_row(summary):
@@ -57,8 +58,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("months", nargs="*", type=int, default=range(1, 13))
     parser.add_argument("--milp-seconds", type=float, default=10, help="the MILP's time limit (default: 10)")
+    parser.add_argument("--seed", type=int, default=0, help="of the scenarios and the search (default: 0)")
     args = parser.parse_args()
-    summaries = {month: measure(month, args.milp_seconds) for month in args.months}
+    summaries = {month: measure(month, args.milp_seconds, args.seed) for month in args.months}
     months = pd.DataFrame.from_dict({month: month_row(each) for month, each in summaries.items()}, "index")
     print("Mean profit of two days in the test years\n", months.round(1).to_string(), sep="\n")
     gain = months["search"].sum() / months["heuristic_2"].sum() - 1
